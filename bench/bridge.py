@@ -19,9 +19,9 @@ from zlib import crc32
 
 import numpy as np
 
-from icestrand.bridge.settings import TITLES
 from icestrand_platforms import PreviewBoard
-from icestrand_platforms.preview.unpacking import Unpacked, unpack_video
+from icestrand_platforms.simulated.preview.unpacking import Unpacked, unpack_video
+from icestrand_shows.bridge.settings import TITLES
 from sim_tests.support.bridge_rigs import LOOPBACK
 from sim_tests.support.clips import CLIPS, clip_frames
 from sim_tests.support.layouts import layout, strip
@@ -103,7 +103,7 @@ def run_board(pipe, decode_later):
 
     decoder = put_off.unpack if decode_later else unpack_video
     with (
-        mock.patch("icestrand_platforms.preview.requests.unpack_video", decoder),
+        mock.patch("icestrand_platforms.simulated.preview.requests.unpack_video", decoder),
         PreviewBoard(LAYOUT, keep=1) as board,
     ):
         board.monitor.listeners.append(note)

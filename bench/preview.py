@@ -21,8 +21,8 @@ import numpy as np
 from playwright.sync_api import expect
 
 import icestrand
+from icestrand_page.server import SPINNING
 from icestrand_platforms import PreviewBoard
-from icestrand_platforms.preview.page.server import SPINNING
 from sim_tests.support.browser import chromium, frames_drawn
 from sim_tests.support.clips import CLIPS, clip_frames
 from sim_tests.support.command import COMMAND

@@ -11,9 +11,9 @@ from contextlib import contextmanager
 import click
 
 from icestrand_contract.layout.loading import LayoutLike
+from icestrand_page.server import USUAL_PORT, Page
 from icestrand_platforms.planning.plan import BUILT_IN, BUILT_IN_NOTICE
-from icestrand_platforms.preview.installation import Installation
-from icestrand_platforms.preview.page.server import USUAL_PORT, Page
+from icestrand_platforms.simulated.preview.installation import Installation
 
 from .output import say
 from .stopping import until_stopped

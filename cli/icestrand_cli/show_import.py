@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
-from icestrand_platforms.xlights.importing import Imported, list_controllers
+from icestrand_shows.xlights.importing import Imported, list_controllers
 
 from .output import print_table, say
 

@@ -2,8 +2,8 @@
 
 from .boards.declarations import Board
 from .generator import build, plan, verilog
-from .preview.board import PreviewBoard
-from .virtual.board import VirtualBoard
-from .virtual.models import WaveformError
+from .simulated.preview.board import PreviewBoard
+from .simulated.virtual.board import VirtualBoard
+from .simulated.virtual.models import WaveformError
 
 __all__ = ["Board", "PreviewBoard", "VirtualBoard", "WaveformError", "build", "plan", "verilog"]

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 from icestrand_platforms import PreviewBoard
-from icestrand_platforms.preview.installation import Installation
+from icestrand_platforms.simulated.preview.installation import Installation
 from sim_tests.support.command import invoke
 from sim_tests.support.usb_rigs import usb_ports
 

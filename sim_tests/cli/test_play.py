@@ -5,9 +5,9 @@ import pytest
 from click.testing import CliRunner
 from PIL import Image
 
-from icestrand.players.player import Player
 from icestrand_cli.main import icestrand
 from icestrand_platforms import VirtualBoard
+from icestrand_shows.scenes.player import Player
 from sim_tests.support.fseq_writer import write_fseq
 from sim_tests.support.layouts import SMALL_TOML
 

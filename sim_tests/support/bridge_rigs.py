@@ -8,18 +8,18 @@ from functools import partial
 
 import numpy as np
 
-from icestrand.bridge.answers import Answers
-from icestrand.bridge.artnet import ArtnetReceiver
-from icestrand.bridge.bridge import Bridge
-from icestrand.bridge.channel_map import ChannelMap
-from icestrand.bridge.ddp import DdpReceiver
-from icestrand.bridge.opc import OpcReceiver
-from icestrand.bridge.sacn import SacnReceiver
-from icestrand.bridge.settings import Settings
-from icestrand.bridge.tally import Tally
 from icestrand.connection import open_connection
 from icestrand_contract.layout.loading import load_spec
 from icestrand_platforms import PreviewBoard
+from icestrand_shows.bridge.answers import Answers
+from icestrand_shows.bridge.artnet import ArtnetReceiver
+from icestrand_shows.bridge.bridge import Bridge
+from icestrand_shows.bridge.channel_map import ChannelMap
+from icestrand_shows.bridge.ddp import DdpReceiver
+from icestrand_shows.bridge.opc import OpcReceiver
+from icestrand_shows.bridge.sacn import SacnReceiver
+from icestrand_shows.bridge.settings import Settings
+from icestrand_shows.bridge.tally import Tally
 from sim_tests.support.layouts import layout, strip
 
 PROTOCOLS = ("ddp", "sacn", "artnet", "opc")

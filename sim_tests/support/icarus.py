@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from icestrand_platforms.planning.plan import make_plan
-from icestrand_platforms.virtual.rig import Rig
+from icestrand_platforms.simulated.virtual.rig import Rig
 
 from .layouts import layout, strip
 from .lockstep import flat, host, is_black, noise, run

@@ -11,11 +11,11 @@ import numpy as np
 from icestrand.connection import boards_of, open_connection
 from icestrand_contract.chips.table import CHIPS
 from icestrand_platforms.planning.plan import make_plan
-from icestrand_platforms.preview.model import Model
-from icestrand_platforms.virtual.compiled import CompiledEngine, find_compiler
-from icestrand_platforms.virtual.interpreted import InterpretedEngine
-from icestrand_platforms.virtual.rig import Rig
-from icestrand_platforms.virtual.usb import BUFFER_BYTES
+from icestrand_platforms.simulated.preview.model import Model
+from icestrand_platforms.simulated.virtual.compiled import CompiledEngine, find_compiler
+from icestrand_platforms.simulated.virtual.interpreted import InterpretedEngine
+from icestrand_platforms.simulated.virtual.rig import Rig
+from icestrand_platforms.simulated.virtual.usb import BUFFER_BYTES
 
 from . import wire
 from .tools import require

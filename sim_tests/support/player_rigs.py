@@ -4,9 +4,9 @@ from types import SimpleNamespace
 
 import icestrand
 from icestrand.pixels.mapping import Canvas
-from icestrand.players.opening import open_source
-from icestrand.players.player import Player
 from icestrand_contract.layout.loading import load_spec
+from icestrand_shows.scenes.opening import open_source
+from icestrand_shows.scenes.player import Player
 
 
 class Stop(Exception):

@@ -5,10 +5,10 @@ from pathlib import Path
 import click
 
 import icestrand
-from icestrand.players.demo import demo_images
 from icestrand_platforms import VirtualBoard
-from icestrand_platforms.virtual.demo import demo_setup, save_demo
-from icestrand_platforms.virtual.picture import Recording
+from icestrand_platforms.simulated.virtual.demo import demo_setup, save_demo
+from icestrand_platforms.simulated.virtual.picture import Recording
+from icestrand_shows.scenes.demo import demo_images
 
 from ..output import say, steps
 

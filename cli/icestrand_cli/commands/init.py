@@ -8,7 +8,7 @@ from click.core import ParameterSource
 
 from icestrand_contract.errors import LayoutError
 from icestrand_platforms.planning.starter import starter_text
-from icestrand_platforms.xlights.importing import import_controller
+from icestrand_shows.xlights.importing import import_controller
 
 from ..output import say
 from ..show_import import print_controllers, print_import

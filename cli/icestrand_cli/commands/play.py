@@ -3,8 +3,8 @@
 import click
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
-from icestrand.players.opening import DEFAULT_FPS, open_source
-from icestrand.players.player import Player, Tally
+from icestrand_shows.scenes.opening import DEFAULT_FPS, open_source
+from icestrand_shows.scenes.player import Player, Tally
 
 from ..options import Connect, play_options
 from ..output import console, say

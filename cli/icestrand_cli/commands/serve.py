@@ -9,8 +9,8 @@ import click
 from rich.live import Live
 from rich.text import Text
 
-from icestrand.bridge.bridge import Bridge
-from icestrand.bridge.settings import EVERY_INTERFACE, PORTS, Settings, read_ports, read_sizes
+from icestrand_shows.bridge.bridge import Bridge
+from icestrand_shows.bridge.settings import EVERY_INTERFACE, PORTS, Settings, read_ports, read_sizes
 
 from ..options import Connect, show_options
 from ..output import console, print_table, say

@@ -12,7 +12,7 @@ from icestrand.link.video.body import Base
 from icestrand.link.video.encoder import VideoEncoder
 from icestrand_platforms import PreviewBoard
 from icestrand_platforms.planning.plan import make_plan
-from icestrand_platforms.preview.unpacking import unpack_video
+from icestrand_platforms.simulated.preview.unpacking import unpack_video
 from sim_tests.support import video_code, wire
 from sim_tests.support.layouts import MIXED, ROOT, layout, strip
 from sim_tests.support.lockstep import flat, footage, sender_of

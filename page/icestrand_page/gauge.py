@@ -1,0 +1,98 @@
+"""The figures in the page's bar: the frame rate, what limits it, the link's load, the current."""
+
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from icestrand_contract.layout.model import LayoutSpec, channel_amps, idle_amps
+from icestrand_platforms.simulated.monitor import Monitor, Refresh, Traffic
+
+_WINDOW_SECONDS = 2.0
+_FULL = 0.93
+_MAIN_CAUSE = 0.75
+
+
+@dataclass(frozen=True)
+class Budget:
+    amps: float
+    max_amps: float
+    whole_board: bool
+
+
+@dataclass(frozen=True)
+class Reading:
+    rate: float
+    limit: str  # empty while no frames come
+    link_load: float  # the share of the line's time that is not padding
+    amps: float
+    budget: Budget | None  # of the supply that is nearest to its own
+    frames_dropped: int
+    link_errors: int
+    connected: bool
+    quiet_seconds: float | None  # since the last new frame; None before the first
+
+
+class Gauge:
+    """Reads a board over the last two seconds. `in_step` says that others share its pace."""
+
+    def __init__(self, monitor: Monitor, *, in_step: bool = False) -> None:
+        self._monitor = monitor
+        self._in_step = in_step
+        self._samples: deque[tuple[float, Traffic]] = deque()
+
+    def read(self, now: float) -> Reading:
+        monitor, samples = self._monitor, self._samples
+        traffic = monitor.traffic
+        samples.append((now, traffic))
+        while samples[0][0] < now - _WINDOW_SECONDS:
+            samples.popleft()
+
+        rate = link_load = line_load = 0.0
+        # Timed from frame to frame, or the figure would jump by a frame for each window.
+        earliest = next(
+            (old for _, old in samples if old.shown_at > now - 2 * _WINDOW_SECONDS), traffic
+        )
+        if (seconds := traffic.shown_at - earliest.shown_at) > 0:
+            rate = (traffic.frames_shown - earliest.frames_shown) / seconds
+            byte_share = monitor.plan.design.description.byte_seconds / seconds
+            link_load = min(1, (traffic.packet_bytes - earliest.packet_bytes) * byte_share)
+            line_load = (traffic.line_bytes - earliest.line_bytes) * byte_share
+
+        amps, budget = _current(monitor.plan.layout, monitor.newest())
+        return Reading(
+            rate=rate,
+            limit=self._limit(rate, link_load, line_load) if rate else "",
+            link_load=link_load,
+            amps=amps,
+            budget=budget,
+            frames_dropped=traffic.frames_dropped,
+            link_errors=traffic.link_errors,
+            connected=monitor.connected,
+            quiet_seconds=now - traffic.shown_at if traffic.frames_shown else None,
+        )
+
+    def _limit(self, rate: float, link_load: float, line_load: float) -> str:
+        if not self._monitor.real_time:
+            return "the simulator"
+        strips_load = rate / self._monitor.plan.design.refresh_hz
+        if max(line_load, strips_load) < _FULL:
+            return "the sender"
+        if max(link_load, strips_load) < _MAIN_CAUSE:
+            # The line is full, but of padding that the strips do not need.
+            return "another board" if self._in_step else "unpacking"
+        return "the strips" if strips_load > min(link_load, _FULL) else "the link"
+
+
+def _current(layout: LayoutSpec, refresh: Refresh | None) -> tuple[float, Budget | None]:
+    amps = [idle_amps([strip]) for strip in layout.strips]
+    for number, (strip, shown) in enumerate(zip(layout.strips, refresh or ())):
+        lit = shown.pixels.sum(axis=0) / np.iinfo(shown.pixels.dtype).max
+        amps[number] += float(lit @ channel_amps(strip))
+    budgets = [
+        Budget(
+            sum(amps[n] for n in supply.strips), supply.max_amps, len(supply.strips) == len(amps)
+        )
+        for supply in layout.settings.supplies
+    ]
+    return sum(amps), max(budgets, key=lambda each: each.amps / each.max_amps, default=None)

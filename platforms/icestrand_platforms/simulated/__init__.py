@@ -1,0 +1,1 @@
+"""The two simulated boards, `virtual` and `preview`, and what they share."""

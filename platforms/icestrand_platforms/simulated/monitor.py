@@ -1,0 +1,91 @@
+"""What can be seen of a running board: its strips' refreshes, and the traffic on its link."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from math import inf
+
+from icestrand_contract.protocol.packets import DELIMITER, STATUS_FIELDS, Reply, decode
+
+from ..planning.plan import Plan
+from .virtual.models import Shown
+
+Refresh = Sequence[Shown]  # for each strip
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """Totals from the board's start to its newest frame, and its own counters."""
+
+    shown_at: float = -inf  # by `time.monotonic`
+    line_bytes: int = 0
+    packet_bytes: int = 0  # those that are not padding
+    frames_shown: int = 0
+    frames_dropped: int = 0
+    link_errors: int = 0
+
+
+class Monitor:
+    """The board's thread writes it, and any thread may read it. `keep` bounds the refreshes."""
+
+    def __init__(self, plan: Plan, keep: int | None, *, real_time: bool) -> None:
+        self.plan = plan
+        self.real_time = real_time
+        self.traffic = Traffic()
+        self.connected = False  # to a host
+        # Each is called with every refresh, in the board's thread, so it must be quick.
+        self.listeners: list[Callable[[Refresh], None]] = []
+        self._refreshes: deque[Refresh] = deque(maxlen=keep)
+        self._changed = threading.Condition()
+        self._stopped = False
+        self._partial_reply = b""
+        self._line_bytes = self._packet_bytes = 0
+
+    def refreshes(self) -> list[Refresh]:
+        with self._changed:
+            return list(self._refreshes)
+
+    def newest(self, *, wait: bool = False) -> Refresh | None:
+        """With `wait` it gives None only if the board stopped before its first refresh."""
+        with self._changed:
+            self._changed.wait_for(lambda: not wait or self._refreshes or self._stopped)
+            return self._refreshes[-1] if self._refreshes else None
+
+    def note_refresh(self, refresh: Refresh) -> None:
+        with self._changed:
+            self._refreshes.append(refresh)
+            self._changed.notify_all()
+        for listener in self.listeners:
+            listener(refresh)
+
+    def note_requests(self, data: bytes) -> None:
+        self._line_bytes += len(data)
+        self._packet_bytes += len(data) - data.count(DELIMITER)
+
+    def note_replies(self, data: bytes) -> None:
+        *whole, self._partial_reply = (self._partial_reply + data).split(DELIMITER)
+        if not (whole and (packet := decode(whole[-1])) and packet.kind == Reply.STATUS):
+            return
+        status, at = {}, 0
+        for name, size in STATUS_FIELDS.items():
+            status[name] = int.from_bytes(packet.body[at : at + size], "little")
+            at += size
+        traffic = replace(
+            self.traffic, frames_dropped=status["frames_dropped"], link_errors=status["link_errors"]
+        )
+        if status["frames_shown"] != traffic.frames_shown:
+            traffic = replace(
+                traffic,
+                shown_at=time.monotonic(),
+                line_bytes=self._line_bytes,
+                packet_bytes=self._packet_bytes,
+                frames_shown=status["frames_shown"],
+            )
+        self.traffic = traffic
+
+    def note_stop(self) -> None:
+        with self._changed:
+            self._stopped = True
+            self._changed.notify_all()

@@ -1,0 +1,37 @@
+"""Preview boards for the layouts of one installation, and the page that shows them together."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from typing import Self
+
+from icestrand_contract.layout.loading import LayoutLike
+from icestrand_page.server import Page
+
+from .board import PreviewBoard
+
+
+class Installation:
+    """With `tcp_port`, the boards take that port and those after it. For `web_port`, see `Page`."""
+
+    def __init__(
+        self, layouts: Sequence[LayoutLike], *, tcp_port: int = 0, web_port: int | None = None
+    ) -> None:
+        with ExitStack() as cleanup:
+            self.boards = [
+                cleanup.enter_context(
+                    PreviewBoard(layout, tcp_port=tcp_port and tcp_port + number, keep=1)
+                )
+                for number, layout in enumerate(layouts)
+            ]
+            self.page = cleanup.enter_context(closing(Page(self.boards, web_port)))
+            self._cleanup = cleanup.pop_all()
+
+    @property
+    def ports(self) -> list[str]:
+        return [board.port for board in self.boards]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cleanup.close()

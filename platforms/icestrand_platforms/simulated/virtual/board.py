@@ -1,0 +1,116 @@
+"""The virtual board that users start."""
+
+import os
+import time
+import warnings
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from icestrand_contract.layout.loading import LayoutLike
+from icestrand_gateware.design import Design
+
+from ...planning.plan import BUILT_IN, make_plan
+from ...toolchain.tools import Progress, why_tools_cannot_run
+from ..monitor import Monitor
+from ..port import Server
+from ..served import ServedBoard, check_options
+from .announce import announce
+from .chip import Engine
+from .compiled import CompiledEngine, find_compiler
+from .interpreted import InterpretedEngine
+from .rig import Rig
+from .usb import BUFFER_BYTES
+from .vcd import VcdProbe
+
+_NO_COMPILER = "No C++ compiler was found. Install g++ or clang++, and check CXX."
+_SLOW = (
+    "The virtual board uses Amaranth's simulator, which is hundreds of times slower. Keep the "
+    "layout small and the timeout long, or use a preview board."
+)
+_SLICE_SECONDS = 0.01  # of real time, between looks at the socket
+_MAX_STEP_SECONDS = 0.0005  # of simulated time: less than the buffer lasts at any baud
+_MIN_STEP_CYCLES = 100
+_REST_SECONDS = 0.03  # longer than any latch time
+_SOCKET_BYTES = 4096  # about what a serial driver holds
+
+
+class VirtualBoard(ServedBoard):
+    """A layout's own gateware in a simulator, on a loopback port, from now until `close`.
+
+    `latency` is the USB bridge's reply latency in seconds, `vcd` a file for the pins' waveforms,
+    and `keep` the number of frames to remember. `progress` is told of slow steps, which
+    otherwise go to standard error.
+    """
+
+    # A public class lists its own members.
+    port = ServedBoard.port
+    frames = ServedBoard.frames
+    last_frame = ServedBoard.last_frame
+    close = ServedBoard.close
+
+    def __init__(
+        self,
+        layout: LayoutLike | None = None,
+        *,
+        tcp_port: int = 0,
+        latency: float = 0.0,
+        vcd: str | os.PathLike[str] | None = None,
+        keep: int | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        check_options("the virtual board", latency, keep, tcp_port=tcp_port)
+        plan = make_plan(BUILT_IN if layout is None else layout)
+        design = plan.design
+        self._step_cycles = _MIN_STEP_CYCLES
+        rest = _REST_SECONDS + latency + (plan.layout.settings.blank_after or 0)
+        if plan.layout.repeat_hz:
+            rest += 1 / plan.layout.repeat_hz
+        self._rest_cycles = rest * design.clock_hz
+        with ExitStack() as cleanup:
+            server = cleanup.enter_context(closing(Server(tcp_port, _SOCKET_BYTES)))
+            self._rig = rig = Rig(design, _engine(design, progress), latency=latency)
+            if vcd:
+                file = cleanup.enter_context(Path(vcd).open("w", encoding="ascii"))
+                rig.probe = probe = VcdProbe(file, design)
+                cleanup.callback(lambda: probe.close(rig.cycle))
+            super().__init__(server, Monitor(plan, keep, real_time=False), cleanup)
+
+    def _step(self) -> None:
+        rig, clock_hz = self._rig, self._rig.design.clock_hz
+        if (room := BUFFER_BYTES - rig.to_board.waiting_bytes) > 0:
+            rig.to_board.write(self._receive(room, 5 * _SLICE_SECONDS if self._resting() else 0))
+        if self._resting():
+            return
+        start = time.perf_counter()
+        rig.advance(self._step_cycles)
+        spent = time.perf_counter() - start
+        # Never ahead of real time, in which the host's keep-alives come.
+        time.sleep(max(0, self._step_cycles / clock_hz - spent))
+        fitting = min(self._step_cycles * _SLICE_SECONDS / spent, _MAX_STEP_SECONDS * clock_hz)
+        self._step_cycles = max(_MIN_STEP_CYCLES, int(fitting))
+        self._deliver(rig.refreshes, bytes(rig.replies))
+        rig.refreshes.clear()
+        rig.replies.clear()
+
+    def _resting(self) -> bool:
+        """With nothing to do until a host sends, time stands still and costs no processor."""
+        rig = self._rig
+        return not rig.to_board.bits and rig.cycle - rig.last_active > self._rest_cycles
+
+
+def why_slow() -> str | None:
+    """Why the gateware cannot be compiled on this computer, if it cannot."""
+    if cause := why_tools_cannot_run():
+        return f"The simulator cannot be compiled: {cause}"
+    return None if find_compiler() else _NO_COMPILER
+
+
+def _engine(design: Design, progress: Progress | None) -> Engine:
+    cause, compiler = why_slow(), find_compiler()
+    if compiler and not cause:
+        return CompiledEngine(design, compiler, progress or announce)
+    if progress:
+        progress(f"{cause} {_SLOW}")
+    else:
+        warnings.warn(f"{cause} {_SLOW}", stacklevel=3)
+    return InterpretedEngine(design)

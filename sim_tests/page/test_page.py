@@ -1,0 +1,228 @@
+"""The page in real Chromium, judged by the pixels on its canvas and the words beside it."""
+
+import io
+import itertools
+import re
+import time
+from contextlib import closing
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+import icestrand
+from icestrand_page.server import Page
+from icestrand_platforms import PreviewBoard
+from icestrand_platforms.simulated.preview.installation import Installation
+from sim_tests.support.browser import chromium
+from sim_tests.support.layouts import layout, strip
+
+PATIENCE = 60
+RED, GREEN, BLUE, YELLOW = (255, 0, 0), (0, 255, 0), (0, 0, 255), (255, 255, 0)
+CANVAS_PNG = """async () => {
+    const blob = await new Promise((done) => document.getElementById("leds").toBlob(done));
+    return [...new Uint8Array(await blob.arrayBuffer())].join();
+}"""
+
+expect.set_options(timeout=1000 * PATIENCE)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture
+def open_page(browser):
+    """Every page must run without an error, and fetch only from its own server."""
+    contexts, faults = [], []
+
+    def open_page(url, width=480, height=400, **options):
+        contexts.append(browser.new_context(viewport={"width": width, "height": height}, **options))
+        page = contexts[-1].new_page()
+        page.set_default_timeout(1000 * PATIENCE)
+        page.on("pageerror", faults.append)
+        page.on("request", lambda request: request.url.startswith(url) or faults.append(request))
+        page.goto(url)
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert not faults
+
+
+def canvas(page):
+    png = bytes(map(int, page.evaluate(CANVAS_PNG).split(",")))
+    return np.asarray(Image.open(io.BytesIO(png)).convert("RGB"), int)
+
+
+def until(page, good):
+    """The canvas, once `good` likes it."""
+    end = time.monotonic() + PATIENCE
+    while not good(picture := canvas(page)):
+        assert time.monotonic() < end, "the canvas never showed that"
+        page.wait_for_timeout(30)
+    return picture
+
+
+def spot(picture, color):
+    """The (x, y) of the dot of a pure colour, however dim, or None."""
+    lit = np.array(color) > 0
+    strength = picture[..., lit].min(-1) * (picture[..., ~lit] < 40).all(-1)
+    if strength.max() < 90:
+        return None
+    ys, xs = np.nonzero(strength > 0.9 * strength.max())  # the dot, without its glow
+    return np.array([xs.mean(), ys.mean()])
+
+
+def spots(page, *colors):
+    picture = until(page, lambda picture: all(spot(picture, each) is not None for each in colors))
+    return [spot(picture, color) for color in colors]
+
+
+def send(board, *strips):
+    """Raw values, with no layout on the host, so that no mapping is shared with the page."""
+    with icestrand.connect(board.port, timeout=PATIENCE) as leds:
+        leds.show([np.array(pixels, np.uint8) for pixels in strips])
+
+
+def test_a_wall_of_turned_panels(open_page):
+    matrix = {"width": 4, "height": 2, "panel": [2, 2], "serpentine": True, "rotate": [0, 180]}
+    colors = [color for color in itertools.product((0, 255), repeat=3) if any(color)]
+    colors.append((160, 160, 160))
+    with PreviewBoard(layout(strip(length=8), matrix=matrix)) as board:
+        page = open_page(board.url)
+        send(board, colors)
+        spots(page, RED)
+        picture = canvas(page)
+    ys, xs = np.nonzero(picture.max(axis=2) > 150)
+    inset = ((xs.max() - xs.min()) - 3 * (ys.max() - ys.min())) / -4  # the dots' radius
+    across = np.linspace(xs.min() + inset, xs.max() - inset, 4).round().astype(int)
+    down = np.linspace(ys.min() + inset, ys.max() - inset, 2).round().astype(int)
+    # The first panel runs right and back. The second does the same, upside down.
+    wanted = np.array(colors)[[[0, 1, 6, 7], [3, 2, 5, 4]]]
+    assert abs(picture[np.ix_(down, across)] - wanted).max() < 30
+    assert picture[:5, :5].max() < 10
+
+
+@pytest.fixture
+def sculpture(tmp_path):
+    """Red is left, green is right, blue is on top, and yellow is nearest."""
+    (tmp_path / "points.csv").write_text("-10,0,0\n10,0,0\n0,-9,0\n0,0,-4\n0,9,4\n")
+    source = layout(strip(length=5), map={"file": str(tmp_path / "points.csv")})
+    with PreviewBoard(source) as board:
+        send(board, [RED, GREEN, BLUE, YELLOW, (0, 0, 0)])
+        yield board
+
+
+def test_a_3d_map_turns_and_zooms(open_page, sculpture):
+    page = open_page(sculpture.url)
+    red, green, blue, yellow = spots(page, RED, GREEN, BLUE, YELLOW)
+    assert red[0] + 60 < blue[0] < green[0] - 60 and blue[1] + 60 < red[1]
+    assert red[1] == pytest.approx(green[1], abs=2) and yellow[0] == pytest.approx(blue[0], abs=2)
+
+    page.mouse.move(100, 200)
+    page.mouse.down()
+    page.mouse.move(160, 200)
+    page.mouse.up()
+    # The near side follows the hand, and the top stays where it was.
+    until(page, lambda picture: spot(picture, YELLOW)[0] > yellow[0] + 25)
+    assert spots(page, BLUE)[0] == pytest.approx(blue, abs=2)
+
+    page.get_by_role("button", name="Fit").click()
+    page.mouse.move(240, 170)
+    page.mouse.wheel(0, 400 * np.log(2))
+    half = pytest.approx((green[0] - red[0]) / 2, abs=3)
+    until(page, lambda picture: spot(picture, GREEN)[0] - spot(picture, RED)[0] == half)
+
+
+def test_a_phone_fits_it_and_can_tap_and_pinch(open_page, sculpture):
+    page = open_page(sculpture.url, 320, 560, has_touch=True, is_mobile=True)
+    red, green = spots(page, RED, GREEN)
+    expect(page.locator(".amps")).to_have_text("0.06 A")  # five channels of 12 mA, five idle LEDs
+    assert page.evaluate("document.documentElement.scrollWidth") == 320
+    for box in (each.bounding_box() for each in page.locator(".board > :visible").all()):
+        assert box["x"] + box["width"] <= 320 and box["y"] + box["height"] <= 560
+
+    red, green = spots(page, RED, GREEN)
+    page.touchscreen.tap(*green)
+    expect(page.locator("#label")).to_contain_text("pixel 1")
+
+    touch = page.context.new_cdp_session(page)
+    for kind, gap in (("touchStart", 100), ("touchMove", 50), ("touchEnd", None)):
+        fingers = [{"x": 160 + side * gap, "y": 300, "id": side + 1} for side in (-1, 1) if gap]
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+    half = pytest.approx((green[0] - red[0]) / 2, abs=3)
+    until(page, lambda picture: spot(picture, GREEN)[0] - spot(picture, RED)[0] == half)
+
+
+def test_pointing_gives_the_strip_the_pin_the_led_and_its_colour(open_page):
+    name = "<img src=x onerror=alert(1)>"
+    source = layout(
+        strip("sk6812", 2, skip=1, pins=["pmod_1:2"], name="trunk"),
+        strip("sk6812-rgbw", 3, after="trunk", group=2, reverse=True, name=name),
+        strip("sk9826", 1),
+        name="<b>left</b>",
+    )
+    with PreviewBoard(source) as board:
+        page = open_page(board.url)
+        with icestrand.connect(board.port, layout=source, timeout=PATIENCE) as leds:
+            frame = leds.frame(np.uint16)
+            frame[1][0] = 0, 0xFFFF, 0, 7 * 257
+            frame[2][0] = 60_000, 0, 3
+            leds.show(frame)
+        green, red = spots(page, GREEN, RED)
+        page.mouse.move(*green)
+        expect(page.locator("#label > *")).to_have_text(
+            [
+                f"strip 1 · {name} · pixel 0",
+                "LEDs 8 to 9 on pin pmod_1:2",
+                "R 0 · G 255 · B 0 · W 7",
+            ]
+        )
+        page.mouse.move(*red)
+        expect(page.locator("#label-color")).to_have_text("R 60000 · G 0 · B 3")
+        expect(page.locator(".name")).to_have_text("<b>left</b>")
+        assert not page.locator("img").count()
+
+
+def test_several_boards_hang_together_and_a_silent_one_is_named(open_page):
+    halves = [
+        layout(strip(length=2), name=name, matrix={"width": 1, "height": 2, "offset": [x, 0]})
+        for name, x in (("right", 3), ("left", 0))
+    ]
+    with Installation(halves, web_port=0) as installation:
+        page = open_page(installation.page.url)
+        expect(page.locator(".name")).to_have_text(["right", "left"])
+        right, left = installation.boards
+        send(right, [RED, GREEN])
+        send(left, [BLUE, YELLOW])
+        red, green, blue, yellow = spots(page, RED, GREEN, BLUE, YELLOW)
+        step = green[1] - red[1]
+        assert red - blue == pytest.approx([3 * step, 0], abs=3)
+        assert yellow - blue == pytest.approx([0, step], abs=3) and step > 20
+
+        end = time.monotonic() + PATIENCE
+        with icestrand.connect(left.port, timeout=PATIENCE) as leds:
+            while page.text_content("#notice") != "No frames are coming to right.":
+                assert time.monotonic() < end
+                leds.show(leds.frame())
+        assert float(page.locator(".rate").first.text_content()) == 0
+
+
+def test_it_says_when_nothing_comes_and_reconnects_by_itself(open_page):
+    with PreviewBoard(layout(strip(length=2), power={"max_amps": 2})) as board:
+        page = open_page(board.url)
+        expect(page.locator("#notice")).to_contain_text(
+            re.compile(f"No frames.*{board.port}", re.S)
+        )
+        expect(page.locator(".budget")).to_have_text("of 2.00 A")
+    expect(page.locator("#notice")).to_contain_text("has stopped")
+    web_port = int(board.url.strip("/").rpartition(":")[2])
+    with PreviewBoard(layout(strip(length=3))) as again, closing(Page([again], web_port)):
+        send(again, [RED, GREEN, BLUE])
+        red, green, blue = spots(page, RED, GREEN, BLUE)
+    assert red[0] < green[0] < blue[0]
