@@ -2,7 +2,7 @@
 
 import click
 
-from icestrand_contract.protocol.bridges import BRIDGES
+from icestrand_contract.protocol.usb_chips import USB_CHIPS
 from icestrand_platforms.boards.declarations import BOARDS
 from icestrand_platforms.boards.devices import DEVICES
 from icestrand_platforms.boards.pinout import Pinout
@@ -23,7 +23,7 @@ def command(name: str | None) -> None:
             board.platform.device,
             len(Pinout(board).free),
             f"{frame_capacity(DEVICES[board.platform.device]) // 3:,}",
-            f"{BRIDGES[board.bridge].baud:,}",
+            f"{USB_CHIPS[board.bridge].baud:,}",
         )
         for board in BOARDS.values()
         if name in (None, board.name)

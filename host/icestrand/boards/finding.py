@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from icestrand_contract.errors import LayoutError, LinkError
 from icestrand_contract.layout.model import LayoutSpec, refusal
-from icestrand_contract.protocol.bridges import LIKELY_BAUDS
+from icestrand_contract.protocol.usb_chips import LIKELY_BAUDS
 
 from ..link.discovery import Answer, Search
 from ..link.port import Stream

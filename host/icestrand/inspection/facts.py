@@ -3,8 +3,8 @@
 from dataclasses import asdict
 
 from icestrand_contract.layout.model import LayoutSpec, StripSpec, Supply
-from icestrand_contract.protocol.bridges import LIKELY_BAUDS
 from icestrand_contract.protocol.packets import VERSION
+from icestrand_contract.protocol.usb_chips import LIKELY_BAUDS
 
 from ..boards.session import Session
 

@@ -5,8 +5,8 @@ from math import ceil
 
 import numpy as np
 
-from icestrand_contract.protocol.bridges import LIKELY_BAUDS
 from icestrand_contract.protocol.packets import Request
+from icestrand_contract.protocol.usb_chips import LIKELY_BAUDS
 
 from ..boards.session import Session
 from ..link.replies import link_errors_since

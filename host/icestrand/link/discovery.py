@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from itertools import cycle
 
 from icestrand_contract.errors import LinkError
-from icestrand_contract.protocol.bridges import MACOS_TOP_BAUD
 from icestrand_contract.protocol.description import Description
 from icestrand_contract.protocol.packets import BITS_PER_BYTE, PREAMBLE, Packet, Request, encode
+from icestrand_contract.protocol.usb_chips import MACOS_TOP_BAUD
 
 from .port import Port, Stream, find_ports, open_port
 from .replies import ReplyParser

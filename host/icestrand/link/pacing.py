@@ -9,9 +9,9 @@ from itertools import islice
 from math import inf
 
 from icestrand_contract.errors import LinkError
-from icestrand_contract.protocol.bridges import REPLY_LATENCY
 from icestrand_contract.protocol.description import Description
 from icestrand_contract.protocol.packets import DELIMITER, PREAMBLE, Packet, Request, encode
+from icestrand_contract.protocol.usb_chips import REPLY_LATENCY
 
 from .port import Port
 from .replies import ReplyParser, Report

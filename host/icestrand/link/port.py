@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import serial
 
 from icestrand_contract.errors import LinkError
-from icestrand_contract.protocol.bridges import BRIDGES
+from icestrand_contract.protocol.usb_chips import USB_CHIPS
 
 from .linux_serial import LinuxSerial
 
@@ -92,7 +92,7 @@ def find_ports() -> list[str]:
     """The serial ports that belong to a supported board's USB bridge."""
     from serial.tools.list_ports import comports
 
-    known = {bridge.usb_id for bridge in BRIDGES.values()}
+    known = {chip.usb_id for chip in USB_CHIPS.values()}
     try:
         listed = comports()
     except (OSError, TypeError, ValueError) as error:  # a device vanished while it was being read
@@ -106,7 +106,7 @@ def find_ports() -> list[str]:
 
 def _is_flash_channel(port: Any) -> bool:
     first = (port.location or "").endswith(".0")
-    return first and (port.vid, port.pid) == BRIDGES["ft2232h"].usb_id
+    return first and (port.vid, port.pid) == USB_CHIPS["ft2232h"].usb_id
 
 
 def open_port(name: str, timeout: float) -> Port:

@@ -14,7 +14,7 @@ from amaranth_boards.upduino_v3 import UpduinoV3Platform
 
 from icestrand_contract.errors import LayoutError, shorten, suggest
 from icestrand_contract.layout.model import LayoutSpec, refusal
-from icestrand_contract.protocol.bridges import BRIDGES
+from icestrand_contract.protocol.usb_chips import USB_CHIPS
 
 from .devices import DEVICES
 
@@ -39,7 +39,7 @@ class Board:
     def __post_init__(self) -> None:
         for what, word, known in (
             ("device", getattr(self.platform, "device", ""), tuple(DEVICES)),
-            ("bridge", self.bridge, tuple(BRIDGES)),
+            ("bridge", self.bridge, tuple(USB_CHIPS)),
             *(("programmer", name, PROGRAMMERS) for name in self.programmers),
         ):
             if word not in known:

@@ -6,7 +6,7 @@ from math import inf
 from icestrand_contract.layout.model import Lane
 from icestrand_contract.layout.strips import DEFAULT_CLOCK_HZ
 from icestrand_contract.layout.template import starting_clock_hz
-from icestrand_contract.protocol.bridges import BRIDGES
+from icestrand_contract.protocol.usb_chips import USB_CHIPS
 
 from ..boards.declarations import Board
 from .plan import Plan
@@ -29,7 +29,7 @@ def warnings_for(plan: Plan) -> list[str]:
 
 def baud_limit_here(board: Board) -> int | None:
     """The most that this computer's driver allows, if that is less than the board's bridge does."""
-    if sys.platform == "darwin" and BRIDGES[board.bridge].ftdi:
+    if sys.platform == "darwin" and USB_CHIPS[board.bridge].ftdi:
         return MACOS_FTDI_BAUD
     return None
 

@@ -6,7 +6,7 @@ from icestrand_contract.chips.table import RzLimits
 from icestrand_contract.errors import LayoutError
 from icestrand_contract.layout.loading import LayoutLike, load_spec
 from icestrand_contract.layout.model import BuiltLane, LayoutSpec, Pulses, refusal
-from icestrand_contract.protocol.bridges import BRIDGES, LIKELY_BAUDS, Bridge
+from icestrand_contract.protocol.usb_chips import LIKELY_BAUDS, USB_CHIPS, UsbChip
 from icestrand_gateware.design import Design
 from icestrand_gateware.link.uart import MIN_DIVISOR
 
@@ -55,7 +55,7 @@ def make_plan(source: LayoutLike) -> Plan:
     design = Design(
         layout=layout,
         clock_hz=pll.hz,
-        baud=_baud(layout, BRIDGES["other" if settings.rx else board.bridge], pll.hz),
+        baud=_baud(layout, USB_CHIPS["other" if settings.rx else board.bridge], pll.hz),
         compression=settings.compression is not False,
         video=settings.compression is not False,
         clocks=list(wiring.clocks.values()),
@@ -128,14 +128,14 @@ def _short_ones_notes(design: Design, obstacle: LayoutError) -> list[str]:
     ]
 
 
-def _baud(layout: LayoutSpec, bridge: Bridge, clock_hz: float) -> int:
+def _baud(layout: LayoutSpec, usb_chip: UsbChip, clock_hz: float) -> int:
     def error(baud: int) -> float:
         """Between the bridge's real rate and the nearest one that the FPGA makes."""
         ours = clock_hz / max(MIN_DIVISOR, round(clock_hz / baud))
-        return max(abs(rate / ours - 1) for rate in (baud, bridge.actual_baud(baud)))
+        return max(abs(rate / ours - 1) for rate in (baud, usb_chip.actual_baud(baud)))
 
     working = [baud for baud in LIKELY_BAUDS if error(baud) <= _BAUD_TOLERANCE]
-    baud = layout.settings.baud or next(baud for baud in working if baud <= bridge.baud)
+    baud = layout.settings.baud or next(baud for baud in working if baud <= usb_chip.baud)
     if error(baud) > _BAUD_TOLERANCE:
         raise refusal(
             layout,

@@ -9,7 +9,7 @@ from serial.tools.list_ports import comports
 
 from icestrand_contract.errors import BuildError
 from icestrand_contract.layout.loading import LayoutLike
-from icestrand_contract.protocol.bridges import BRIDGES
+from icestrand_contract.protocol.usb_chips import USB_CHIPS
 
 from ..planning.plan import make_plan
 from ..planning.summary import Summary, summarize
@@ -88,7 +88,7 @@ def _check_layout(build: Build, layout: LayoutLike) -> None:
 
 def _check_plugged_in(build: Build) -> None:
     usb_ids = {(port.vid, port.pid) for port in comports()}
-    plugged = [name for name, bridge in BRIDGES.items() if bridge.usb_id in usb_ids]
+    plugged = [name for name, chip in USB_CHIPS.items() if chip.usb_id in usb_ids]
     if plugged and build.bridge not in (*plugged, "other"):
         raise BuildError(
             f"this build is for {build.board}, whose USB bridge is an {build.bridge}, but what is "

@@ -1,4 +1,4 @@
-"""The USB serial bridges of the supported boards."""
+"""The chips that turn USB into a serial line. A `Board` names its own as `bridge`."""
 
 from dataclasses import dataclass
 
@@ -7,21 +7,22 @@ LIKELY_BAUDS = (
     *(12_000_000, 6_000_000, 4_000_000, 3_000_000, 2_000_000, 1_000_000),
     *(921_600, 460_800, 230_400, 115_200),
 )
-# Apple's driver for FTDI bridges goes no faster.
+# Apple's driver for FTDI's chips goes no faster.
 MACOS_TOP_BAUD = 3_000_000
 # FTDI's latency timer holds a reply back for up to this long.
 REPLY_LATENCY = 0.016
 
 
 @dataclass(frozen=True)
-class Bridge:
+class UsbChip:
     name: str
     usb_id: tuple[int, int] | None
     baud: int  # the fastest that it is known to hold
     ftdi: bool = False
+    buffer_bytes: int = 1024  # the size of its buffer towards the board
 
     def actual_baud(self, baud: int) -> float:
-        """The steady rate nearest to `baud` that the bridge makes."""
+        """The steady rate nearest to `baud` that the chip makes."""
         if not self.ftdi:
             return baud
         # 12 MHz over 1, or over 2 and more in eighths. Over 1.5 exists, but wanders.
@@ -29,12 +30,12 @@ class Bridge:
         return 12e6 / (divisor if divisor >= 2 else round(divisor))
 
 
-BRIDGES = {
-    bridge.name: bridge
-    for bridge in (
-        Bridge("ft2232h", (0x0403, 0x6010), 12_000_000, ftdi=True),
-        Bridge("ft232h", (0x0403, 0x6014), 12_000_000, ftdi=True),
-        Bridge("icelink", (0x1D50, 0x602B), 115_200),
-        Bridge("other", None, 115_200),
+USB_CHIPS = {
+    chip.name: chip
+    for chip in (
+        UsbChip("ft2232h", (0x0403, 0x6010), 12_000_000, ftdi=True, buffer_bytes=4096),
+        UsbChip("ft232h", (0x0403, 0x6014), 12_000_000, ftdi=True),
+        UsbChip("icelink", (0x1D50, 0x602B), 115_200),
+        UsbChip("other", None, 115_200),
     )
 }
