@@ -6,8 +6,8 @@ import click
 
 import icestrand
 from icestrand_platforms import VirtualBoard
+from icestrand_platforms.simulated.picture import Recording
 from icestrand_platforms.simulated.virtual.demo import demo_setup, save_demo
-from icestrand_platforms.simulated.virtual.picture import Recording
 from icestrand_shows.scenes.demo import demo_images
 
 from ..output import say, steps

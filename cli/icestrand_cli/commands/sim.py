@@ -11,7 +11,7 @@ from icestrand_contract.layout.loading import load_spec
 from icestrand_page.server import Page
 from icestrand_platforms import VirtualBoard
 from icestrand_platforms.planning.plan import BUILT_IN, BUILT_IN_NOTICE
-from icestrand_platforms.simulated.virtual.picture import MAX_GIF_FRAMES, Recording, watch
+from icestrand_platforms.simulated.picture import MAX_GIF_FRAMES, Recording, watch
 
 from ..output import console, say, steps
 from ..preview_boards import say_where, tcp_port_option, web_port_option

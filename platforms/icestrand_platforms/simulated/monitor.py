@@ -3,16 +3,14 @@
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import inf
 
 from icestrand_contract.protocol.packets import DELIMITER, STATUS_FIELDS, Reply, decode
 
 from ..planning.plan import Plan
-from .virtual.models import Shown
-
-Refresh = Sequence[Shown]  # for each strip
+from .refresh import Refresh
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from typing import Self
 from icestrand_contract.errors import LinkError
 from icestrand_contract.layout.table import Table
 
-from .monitor import Monitor, Refresh
+from .monitor import Monitor
 from .port import Server
-from .virtual.models import Pixels
+from .refresh import Pixels, Refresh
 
 
 def check_options(board: str, latency: float, keep: int | None, **ports: int) -> None:

@@ -19,7 +19,7 @@ from icestrand_contract.protocol.frame_order import (
 from icestrand_contract.protocol.packets import TABLE_COLORS
 from icestrand_gateware.design import Design
 
-from ..virtual.models import Pixels, Shown, in_color_order
+from ..refresh import Pixels, Shown, in_color_order
 
 Indices = NDArray[np.intp]
 

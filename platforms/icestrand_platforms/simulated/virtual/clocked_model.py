@@ -8,16 +8,8 @@ from numpy.typing import NDArray
 from icestrand_contract.chips.table import GAIN_BITS, ClockedFormat
 from icestrand_contract.layout.model import Lane
 
-from .models import (
-    ROUNDING_NS,
-    Chain,
-    Nanoseconds,
-    Pixels,
-    Shown,
-    WaveformError,
-    in_color_order,
-    share_out,
-)
+from ..refresh import Pixels, Shown, in_color_order
+from .models import ROUNDING_NS, Chain, Nanoseconds, WaveformError, share_out
 from .sampling import Clock, Sampler
 
 # The sheets give no setup or hold time. This is half a period of the fastest clock.

@@ -6,9 +6,9 @@ from icestrand_contract.layout.loading import load_spec
 from icestrand_contract.layout.model import LayoutSpec
 
 from ...planning.plan import BUILT_IN
+from ..picture import Recording, as_hung
+from ..refresh import Pixels
 from .board import why_slow
-from .models import Pixels
-from .picture import Recording, as_hung
 
 # What Amaranth's simulator manages in about a minute.
 _SMALL = {"board": "icebreaker", "strips": [{"chip": "lc8812b", "length": 16, "count": 4}]}

@@ -6,8 +6,9 @@ import numpy as np
 
 from icestrand_gateware.design import Design
 
+from ..refresh import Refresh
 from .chip import RESET, RX, Engine, Levels, Times, idle_outputs
-from .strips import Refresh, Strips
+from .strips import Strips
 from .usb import LineIn, LineOut
 
 _RESET_CYCLES = 16

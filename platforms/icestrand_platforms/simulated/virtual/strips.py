@@ -7,13 +7,12 @@ from contextlib import contextmanager
 from icestrand_contract.layout.model import clocked_format
 from icestrand_gateware.output.schedule import Schedule
 
+from ..refresh import Refresh, Shown
 from .clocked_model import FramedModel, LatchedModel
-from .models import Chain, Nanoseconds, Shown, WaveformError
+from .models import Chain, Nanoseconds, WaveformError
 from .register_model import RegisterModel
 from .rz_model import RzModel
 from .sampling import Clock
-
-Refresh = list[Shown]  # for each strip
 
 
 class Strips:

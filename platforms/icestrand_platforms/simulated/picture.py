@@ -12,8 +12,8 @@ from icestrand_contract.errors import IcestrandError
 from icestrand_contract.layout.geometry import pixel_grid
 from icestrand_contract.layout.model import LayoutSpec, StripSpec, is_white_only
 
-from ..served import ServedBoard
-from .models import Pixels
+from .refresh import Pixels
+from .served import ServedBoard
 
 Rgb = NDArray[np.uint8]  # (height, width, 3)
 
