@@ -5,14 +5,12 @@ and the boards never wait for it. Nothing that a browser sends can change anythi
 """
 
 import asyncio
-import json
 import re
 import socket
 import threading
 import time
 from collections.abc import AsyncIterator, Sequence
 from contextlib import suppress
-from dataclasses import asdict
 from importlib.resources import files
 from pathlib import PurePath
 
@@ -20,18 +18,16 @@ from aiohttp import WSMsgType, web
 from aiohttp.typedefs import Handler
 
 from icestrand_contract.errors import LinkError
-from icestrand_platforms.simulated.monitor import Refresh
-from icestrand_platforms.simulated.port import listen
-from icestrand_platforms.simulated.served import ServedBoard
 
-from .gauge import Gauge
-from .scene import describe_scene, frame_message
+from .messages import figures_message, frame_message, installation_message
+from .needs import BoardView, LedValues
 
 USUAL_PORT = 8740  # the same from run to run, so that an open page finds the next one
 SPINNING = "#spin"  # after the address, it starts a 3D map turning
 MAX_VIEWERS = 32
+_LOOPBACK = "127.0.0.1"
 _LOOK_SECONDS = 0.004  # between looks for a new frame, while a browser waits for one
-_READING_SECONDS = 0.25
+_FIGURES_SECONDS = 0.25
 _HEARTBEAT_SECONDS = 30.0  # a browser that has gone without a word is then dropped
 _CLOSE_SECONDS = 0.2
 _MAX_REQUEST_BYTES = 64
@@ -52,14 +48,13 @@ class Page:
     A `port` of 0 is any free one. None is the usual one, or if that is taken any free one.
     """
 
-    def __init__(self, boards: Sequence[ServedBoard], port: int | None) -> None:
+    def __init__(self, boards: Sequence[BoardView], port: int | None) -> None:
         # Here, so that boards that cannot hang together are refused before anything is served.
-        self._scene = json.dumps({"scene": describe_scene(boards)}, separators=(",", ":"))
+        self._installation = installation_message(boards)
         listener = _listen(port)
         self.url = "http://{}:{}/".format(*listener.getsockname())
         self._boards = boards
-        self._gauges = [Gauge(board.monitor, in_step=len(boards) > 1) for board in boards]
-        self._readings = ""
+        self._figures = ""
         self._viewers: set[web.WebSocketResponse] = set()
         self._files = {
             file.name: file.read_bytes()
@@ -68,7 +63,7 @@ class Page:
         }
         self._closing = threading.Event()
         self._thread = threading.Thread(
-            target=lambda: asyncio.run(self._serve(listener)), name="preview page", daemon=True
+            target=lambda: asyncio.run(self._serve(listener)), name="page", daemon=True
         )
         self._thread.start()
 
@@ -96,10 +91,10 @@ class Page:
             await web.SockSite(runner, listener).start()
             read_at = 0.0
             while not self._closing.is_set():
-                if self._viewers and (now := time.monotonic()) > read_at + _READING_SECONDS:
-                    readings = [asdict(gauge.read(now)) for gauge in self._gauges]
-                    self._readings, read_at = json.dumps({"readings": readings}), now
-                await asyncio.sleep(_READING_SECONDS / 5)
+                if self._viewers and (now := time.monotonic()) > read_at + _FIGURES_SECONDS:
+                    self._figures = figures_message([board.figures() for board in self._boards])
+                    read_at = now
+                await asyncio.sleep(_FIGURES_SECONDS / 5)
             if self._viewers:
                 await asyncio.sleep(_CLOSE_SECONDS)  # for the show's last frame
         finally:
@@ -135,32 +130,35 @@ class Page:
         return viewer
 
     async def _news(self, viewer: web.WebSocketResponse) -> AsyncIterator[str | bytes]:
-        """Each message for one browser, made only when it is wanted."""
-        yield self._scene
-        sent_readings = ""
-        sent: list[Refresh | None] = [None] * len(self._boards)
+        """Yields the messages for one browser. Each is made only once the browser asks for it."""
+        yield self._installation
+        sent_figures = ""
+        sent: list[LedValues | None] = [None] * len(self._boards)
         while not viewer.closed:
-            if self._readings is not sent_readings:
-                sent_readings = self._readings
-                yield sent_readings
-            newest = [board.monitor.newest() for board in self._boards]
+            if self._figures is not sent_figures:
+                sent_figures = self._figures
+                yield sent_figures
+            newest = [board.newest() for board in self._boards]
             if all(newest) and any(new is not old for new, old in zip(newest, sent)):
                 sent = newest
-                yield frame_message([refresh for refresh in newest if refresh])
+                yield frame_message([frame for frame in newest if frame])
             else:
                 await asyncio.sleep(_LOOK_SECONDS)
 
 
 def _listen(port: int | None) -> socket.socket:
     if port is None:
-        with suppress(LinkError):
-            return listen(USUAL_PORT)
-    return listen(port or 0)
+        with suppress(OSError):
+            return socket.create_server((_LOOPBACK, USUAL_PORT))
+    try:
+        return socket.create_server((_LOOPBACK, port or 0))
+    except OSError as error:
+        raise LinkError(f"cannot listen on port {port or 0}: {error}. Pick another one.") from None
 
 
 @web.middleware
 async def _only_ours(request: web.Request, handler: Handler) -> web.StreamResponse:
-    """Any web site can make a browser knock on loopback, but not under our name."""
+    """Refuses a foreign Host or Origin, since any web site can make a browser ask loopback."""
     host = request.headers.get("Host", "")
     ours = f"http://{host}"
     if not _OUR_HOST.fullmatch(host) or request.headers.get("Origin", ours) != ours:

@@ -12,8 +12,8 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import icestrand
-from icestrand_page.server import Page
 from icestrand_platforms import PreviewBoard
+from icestrand_platforms.simulated import on_page
 from icestrand_platforms.simulated.preview.installation import Installation
 from sim_tests.support.browser import chromium
 from sim_tests.support.layouts import layout, strip
@@ -222,7 +222,10 @@ def test_it_says_when_nothing_comes_and_reconnects_by_itself(open_page):
         expect(page.locator(".budget")).to_have_text("of 2.00 A")
     expect(page.locator("#notice")).to_contain_text("has stopped")
     web_port = int(board.url.strip("/").rpartition(":")[2])
-    with PreviewBoard(layout(strip(length=3))) as again, closing(Page([again], web_port)):
+    with (
+        PreviewBoard(layout(strip(length=3))) as again,
+        closing(on_page.open_page([again], web_port)),
+    ):
         send(again, [RED, GREEN, BLUE])
         red, green, blue = spots(page, RED, GREEN, BLUE)
     assert red[0] < green[0] < blue[0]

@@ -8,9 +8,9 @@ import click
 from rich.live import Live
 
 from icestrand_contract.layout.loading import load_spec
-from icestrand_page.server import Page
 from icestrand_platforms import VirtualBoard
 from icestrand_platforms.planning.plan import BUILT_IN, BUILT_IN_NOTICE
+from icestrand_platforms.simulated.on_page import open_page
 from icestrand_platforms.simulated.picture import MAX_GIF_FRAMES, Recording, watch
 
 from ..output import console, say, steps
@@ -63,7 +63,7 @@ def command(
         board = VirtualBoard(
             loaded, tcp_port=tcp_port, latency=latency, vcd=vcd, keep=1, progress=progress
         )
-    with board, closing(Page([board], web_port)) as page, until_stopped(seconds) as running:
+    with board, closing(open_page([board], web_port)) as page, until_stopped(seconds) as running:
         say(f"Listening on {board.port} (Ctrl-C stops it).")
         say_where(page)
         _draw(board, recording, running)

@@ -26,7 +26,7 @@ export function buildBar(boards) {
   document.title = `${boards.map((board) => board.name).join(", ")} · icestrand`;
 }
 
-// ../gauge.py makes a reading for each board.
+// A reading is a board's `Figures`, from ../needs.py.
 export function showReadings(boards, readings) {
   readings.forEach((reading, number) => fillRow(byId("bar").children[number], reading));
   const quiet = boards.filter((_, n) => (readings[n].quiet_seconds ?? Infinity) > QUIET_SECONDS);

@@ -1,4 +1,4 @@
-// The installation: where its pixels are, and what they show. ../scene.py makes the data.
+// The installation: where its pixels are, and what they show. ../messages.py makes the data.
 
 const SPACING_SAMPLES = 200;
 

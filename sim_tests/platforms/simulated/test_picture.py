@@ -4,8 +4,8 @@ from PIL import Image, ImageSequence
 
 from icestrand import IcestrandError
 from icestrand_contract.layout.loading import load_spec
+from icestrand_platforms.simulated import picture
 from icestrand_platforms.simulated.picture import Recording, as_hung
-from icestrand_platforms.simulated.virtual import picture
 from sim_tests.support.layouts import layout, strip
 
 

@@ -1,1 +1,1 @@
-"""The preview board, which keeps a real board's time with no gateware, and its web page."""
+"""The preview board: a model in Python that keeps a real board's time, and needs no tools."""

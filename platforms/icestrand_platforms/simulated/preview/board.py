@@ -9,6 +9,7 @@ from icestrand_gateware.design import Design
 
 from ...planning.plan import BUILT_IN, make_plan
 from ..monitor import Monitor
+from ..on_page import open_page
 from ..port import Server
 from ..served import ServedBoard, check_options
 from .model import Model
@@ -69,12 +70,9 @@ class PreviewBoard(ServedBoard):
         return self._url
 
     def _serve_page(self, web_port: int) -> None:
-        # Not before someone wants it, since most tests never look and the server is slow to load.
-        from icestrand_page.server import Page
-
         if self._stop.is_set():
             raise LinkError("the preview board is closed, and has no page. Ask before closing.")
-        page = Page([self], web_port)
+        page = open_page([self], web_port)
         self._cleanup.callback(page.close)
         self._url = page.url
 

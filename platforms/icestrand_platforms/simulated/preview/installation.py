@@ -5,13 +5,16 @@ from contextlib import ExitStack, closing
 from typing import Self
 
 from icestrand_contract.layout.loading import LayoutLike
-from icestrand_page.server import Page
 
+from ..on_page import open_page
 from .board import PreviewBoard
 
 
 class Installation:
-    """With `tcp_port`, the boards take that port and those after it. For `web_port`, see `Page`."""
+    """Starts a preview board for each layout, and one page. Leaving a `with` block stops them.
+
+    With `tcp_port`, the boards take that port and those after it. `web_port` is the page's.
+    """
 
     def __init__(
         self, layouts: Sequence[LayoutLike], *, tcp_port: int = 0, web_port: int | None = None
@@ -23,7 +26,7 @@ class Installation:
                 )
                 for number, layout in enumerate(layouts)
             ]
-            self.page = cleanup.enter_context(closing(Page(self.boards, web_port)))
+            self.page = cleanup.enter_context(closing(open_page(self.boards, web_port)))
             self._cleanup = cleanup.pop_all()
 
     @property

@@ -1,47 +1,29 @@
-"""The figures in the page's bar: the frame rate, what limits it, the link's load, the current."""
+"""Measures a simulated board: its frame rate, what limits that, the link's load, the current."""
 
 from collections import deque
-from dataclasses import dataclass
 
 import numpy as np
 
 from icestrand_contract.layout.model import LayoutSpec, channel_amps, idle_amps
-from icestrand_platforms.simulated.monitor import Monitor, Refresh, Traffic
+from icestrand_page.needs import Figures, SupplyLoad
+
+from .monitor import Monitor, Traffic
+from .refresh import Refresh
 
 _WINDOW_SECONDS = 2.0
-_FULL = 0.93
-_MAIN_CAUSE = 0.75
-
-
-@dataclass(frozen=True)
-class Budget:
-    amps: float
-    max_amps: float
-    whole_board: bool
-
-
-@dataclass(frozen=True)
-class Reading:
-    rate: float
-    limit: str  # empty while no frames come
-    link_load: float  # the share of the line's time that is not padding
-    amps: float
-    budget: Budget | None  # of the supply that is nearest to its own
-    frames_dropped: int
-    link_errors: int
-    connected: bool
-    quiet_seconds: float | None  # since the last new frame; None before the first
+_FULL = 0.93  # a load from which the line or the strips count as never idle
+_MAIN_CAUSE = 0.75  # a load below which something else must be the limit
 
 
 class Gauge:
-    """Reads a board over the last two seconds. `in_step` says that others share its pace."""
+    """Averages over the last two seconds. `in_step` says that other boards share the pace."""
 
     def __init__(self, monitor: Monitor, *, in_step: bool = False) -> None:
         self._monitor = monitor
         self._in_step = in_step
         self._samples: deque[tuple[float, Traffic]] = deque()
 
-    def read(self, now: float) -> Reading:
+    def read(self, now: float) -> Figures:
         monitor, samples = self._monitor, self._samples
         traffic = monitor.traffic
         samples.append((now, traffic))
@@ -60,7 +42,7 @@ class Gauge:
             line_load = (traffic.line_bytes - earliest.line_bytes) * byte_share
 
         amps, budget = _current(monitor.plan.layout, monitor.newest())
-        return Reading(
+        return Figures(
             rate=rate,
             limit=self._limit(rate, link_load, line_load) if rate else "",
             link_load=link_load,
@@ -84,13 +66,14 @@ class Gauge:
         return "the strips" if strips_load > min(link_load, _FULL) else "the link"
 
 
-def _current(layout: LayoutSpec, refresh: Refresh | None) -> tuple[float, Budget | None]:
+def _current(layout: LayoutSpec, refresh: Refresh | None) -> tuple[float, SupplyLoad | None]:
+    """The board's whole current, and the load of the supply that is nearest to its budget."""
     amps = [idle_amps([strip]) for strip in layout.strips]
     for number, (strip, shown) in enumerate(zip(layout.strips, refresh or ())):
         lit = shown.pixels.sum(axis=0) / np.iinfo(shown.pixels.dtype).max
         amps[number] += float(lit @ channel_amps(strip))
     budgets = [
-        Budget(
+        SupplyLoad(
             sum(amps[n] for n in supply.strips), supply.max_amps, len(supply.strips) == len(amps)
         )
         for supply in layout.settings.supplies

@@ -5,8 +5,8 @@ from unittest import mock
 import numpy as np
 import pytest
 
-from icestrand_page.gauge import Gauge
 from icestrand_platforms.planning.plan import make_plan
+from icestrand_platforms.simulated.gauge import Gauge
 from icestrand_platforms.simulated.monitor import Monitor
 from icestrand_platforms.simulated.preview.model import Model
 from sim_tests.support.layouts import layout, strip

@@ -1,6 +1,8 @@
-"""What the page is told of an installation, and of each frame. static/scene.js reads both."""
+"""The three messages that the browser gets. static/main.js tells them apart."""
 
+import json
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import PurePath
 from typing import Any
 
@@ -10,38 +12,43 @@ from numpy.typing import NDArray
 from icestrand_contract.layout.geometry import place
 from icestrand_contract.layout.model import LayoutSpec
 from icestrand_contract.layout.shape import Points
-from icestrand_platforms.planning.plan import Plan
-from icestrand_platforms.planning.wiring import Wiring
-from icestrand_platforms.simulated.monitor import Refresh
-from icestrand_platforms.simulated.served import ServedBoard
+
+from .needs import BoardView, Figures, LedValues
 
 _DECIMALS = 6
 
 
-def describe_scene(boards: Sequence[ServedBoard]) -> dict[str, Any]:
-    layouts = [board.monitor.plan.layout for board in boards]
+def installation_message(boards: Sequence[BoardView]) -> str:
+    """The boards, their strips, and where each pixel hangs. static/scene.js reads it."""
+    layouts = [board.layout for board in boards]
     hidden = np.concatenate([_unused_pixels(layout) for layout in layouts])
-    return {
+    scene = {
         "boards": [
             {
-                "name": _board_name(layout),
+                "name": _board_name(board.layout),
                 "port": board.port,
-                "strips": _describe_strips(board.monitor.plan),
+                "strips": _describe_strips(board),
             }
-            for board, layout in zip(boards, layouts)
+            for board in boards
         ],
         "points": _centred(place(*layouts).upright).round(_DECIMALS).ravel().tolist(),
         "hidden": np.flatnonzero(hidden).tolist(),
     }
+    return json.dumps({"scene": scene}, separators=(",", ":"))
 
 
-def frame_message(refreshes: Sequence[Refresh]) -> bytes:
+def frame_message(frames: Sequence[LedValues]) -> bytes:
     """Every real LED of every board in turn, with 16-bit values little-endian."""
     return b"".join(
-        shown.pixels.astype(f"<u{shown.pixels.itemsize}", copy=False).tobytes()
-        for refresh in refreshes
-        for shown in refresh
+        strip.astype(f"<u{strip.itemsize}", copy=False).tobytes()
+        for frame in frames
+        for strip in frame
     )
+
+
+def figures_message(figures: Sequence[Figures]) -> str:
+    """A row of the bar for each board."""
+    return json.dumps({"readings": [asdict(each) for each in figures]})
 
 
 def _board_name(layout: LayoutSpec) -> str:
@@ -49,15 +56,15 @@ def _board_name(layout: LayoutSpec) -> str:
     return layout.name or PurePath(layout.source if from_file else layout.board).name
 
 
-def _describe_strips(plan: Plan) -> list[dict[str, Any]]:
-    layout = plan.layout
+def _describe_strips(board: BoardView) -> list[dict[str, Any]]:
+    layout = board.layout
     strips = {}
     for lane in layout.lanes:
         leds_before = 0
         for number, strip in zip(lane.numbers, lane.strips):
             strips[number] = {
                 "name": strip.name,
-                "pin": _pin(plan.wiring, number),
+                "pin": board.pin_labels[number],
                 "leds_before": leds_before,
                 "length": strip.length,
                 "skip": strip.skip,
@@ -71,13 +78,6 @@ def _describe_strips(plan: Plan) -> list[dict[str, Any]]:
     return [strips[number] for number in sorted(strips)]
 
 
-def _pin(wiring: Wiring, strip: int) -> str:
-    name = wiring.data[strip].name
-    if tap := wiring.taps.get(strip):
-        return f"{name}, through register {tap.register}'s {tap.output}"
-    return name
-
-
 def _unused_pixels(layout: LayoutSpec) -> NDArray[np.bool_]:
     unused = np.zeros(sum(strip.length for strip in layout.strips), bool)
     if layout.settings.map:
@@ -86,7 +86,7 @@ def _unused_pixels(layout: LayoutSpec) -> NDArray[np.bool_]:
 
 
 def _centred(points: Points) -> Points:
-    """Around the origin, and at most 1 from it."""
+    """The points, moved and scaled to lie around the origin and at most 1 from it."""
     centred: Points = points - (points.min(axis=0) / 2 + points.max(axis=0) / 2)
     centred /= np.abs(centred).max() or 1  # first, so that the squares cannot overflow
     return centred / (float(np.linalg.norm(centred, axis=1).max()) or 1)
