@@ -44,19 +44,6 @@ class Refusal(IntEnum):
     BASE = 6
 
 
-# A status reply's body: each field's bytes, little-endian.
-STATUS_FIELDS = {
-    "refusal": 1,
-    "busy": 1,
-    "frame_tag": 1,
-    "table_tag": 1,
-    "frames_shown": 4,
-    "frames_dropped": 2,
-    "link_errors": 2,
-    "requests_refused": 2,
-}
-
-
 @dataclass(frozen=True)
 class Packet:
     kind: int

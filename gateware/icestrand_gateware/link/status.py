@@ -4,7 +4,8 @@ from amaranth import Module, Signal
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from icestrand_contract.protocol.packets import STATUS_FIELDS, Refusal
+from icestrand_contract.protocol.packets import Refusal
+from icestrand_contract.protocol.status import STATUS_FIELDS
 
 from ..idioms import pulse
 from ..ports import FrameProgress

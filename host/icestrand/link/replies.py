@@ -1,50 +1,17 @@
 """Parses the bytes that a board sends."""
 
-from dataclasses import dataclass
-
 from icestrand_contract.errors import LinkError
 from icestrand_contract.protocol.description import Description, decode_description
-from icestrand_contract.protocol.packets import (
-    DELIMITER,
-    STATUS_FIELDS,
-    VERSION,
-    Packet,
-    Reply,
-    decode,
-)
+from icestrand_contract.protocol.packets import DELIMITER, VERSION, Packet, Reply, decode
+from icestrand_contract.protocol.status import Report, Status, link_errors_since, parse_report
+
+__all__ = ["ReplyParser", "Report", "Status", "link_errors_since"]
 
 _MAX_REPLY_BYTES = 1 << 14
 
 
-@dataclass(frozen=True, kw_only=True)
-class Status:
-    """The board's counters since it started. The first wraps at 2**32, the others at 2**16."""
-
-    frames_shown: int
-    frames_dropped: int
-    link_errors: int
-    requests_refused: int
-
-
-@dataclass(frozen=True, kw_only=True)
-class Report:
-    """A whole status reply."""
-
-    tag: int
-    refusal: int
-    busy: int
-    frame_tag: int
-    table_tag: int
-    status: Status
-
-
-def link_errors_since(before: int, status: Status) -> int:
-    """By how much that counter has risen from `before`, also if it has wrapped."""
-    return (status.link_errors - before) % (1 << 8 * STATUS_FIELDS["link_errors"])
-
-
 class ReplyParser:
-    """Skips whatever is damaged or unknown, and holds a bounded number of bytes."""
+    """Finds the replies in a stream of bytes. It skips whatever is damaged or unknown."""
 
     def __init__(self) -> None:
         self._rest = b""
@@ -66,11 +33,4 @@ def _parse(packet: Packet) -> Report | Description | None:
         )
     if packet.kind == Reply.DESCRIPTION:
         return decode_description(packet.body)
-    fields, at = {}, 0
-    for name, size in STATUS_FIELDS.items():
-        fields[name] = int.from_bytes(packet.body[at : at + size], "little")
-        at += size
-    if len(packet.body) < at:
-        return None
-    status = Status(**{name: fields.pop(name) for name in Status.__dataclass_fields__})
-    return Report(tag=packet.tag, status=status, **fields)
+    return parse_report(packet)

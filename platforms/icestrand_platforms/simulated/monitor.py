@@ -7,7 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import inf
 
-from icestrand_contract.protocol.packets import DELIMITER, STATUS_FIELDS, Reply, decode
+from icestrand_contract.protocol.packets import DELIMITER, decode
+from icestrand_contract.protocol.status import parse_report
 
 from ..planning.plan import Plan
 from .refresh import Refresh
@@ -15,7 +16,7 @@ from .refresh import Refresh
 
 @dataclass(frozen=True)
 class Traffic:
-    """Totals from the board's start to its newest frame, and its own counters."""
+    """The bytes that a board had received by its newest frame, and the counters of its status."""
 
     shown_at: float = -inf  # by `time.monotonic`
     line_bytes: int = 0
@@ -26,7 +27,10 @@ class Traffic:
 
 
 class Monitor:
-    """The board's thread writes it, and any thread may read it. `keep` bounds the refreshes."""
+    """Records a board's last `keep` refreshes, and its traffic.
+
+    The board's thread calls the `note_` methods, and any thread may read.
+    """
 
     def __init__(self, plan: Plan, keep: int | None, *, real_time: bool) -> None:
         self.plan = plan
@@ -46,7 +50,7 @@ class Monitor:
             return list(self._refreshes)
 
     def newest(self, *, wait: bool = False) -> Refresh | None:
-        """With `wait` it gives None only if the board stopped before its first refresh."""
+        """The latest refresh, if there is one. `wait` waits for the first, or for the stop."""
         with self._changed:
             self._changed.wait_for(lambda: not wait or self._refreshes or self._stopped)
             return self._refreshes[-1] if self._refreshes else None
@@ -64,22 +68,19 @@ class Monitor:
 
     def note_replies(self, data: bytes) -> None:
         *whole, self._partial_reply = (self._partial_reply + data).split(DELIMITER)
-        if not (whole and (packet := decode(whole[-1])) and packet.kind == Reply.STATUS):
+        if not (whole and (packet := decode(whole[-1])) and (report := parse_report(packet))):
             return
-        status, at = {}, 0
-        for name, size in STATUS_FIELDS.items():
-            status[name] = int.from_bytes(packet.body[at : at + size], "little")
-            at += size
+        status = report.status
         traffic = replace(
-            self.traffic, frames_dropped=status["frames_dropped"], link_errors=status["link_errors"]
+            self.traffic, frames_dropped=status.frames_dropped, link_errors=status.link_errors
         )
-        if status["frames_shown"] != traffic.frames_shown:
+        if status.frames_shown != traffic.frames_shown:
             traffic = replace(
                 traffic,
                 shown_at=time.monotonic(),
                 line_bytes=self._line_bytes,
                 packet_bytes=self._packet_bytes,
-                frames_shown=status["frames_shown"],
+                frames_shown=status.frames_shown,
             )
         self.traffic = traffic
 

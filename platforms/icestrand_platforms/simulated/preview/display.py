@@ -8,7 +8,7 @@ from icestrand_gateware.design import Design
 
 from .light import LazyRefresh, Leds, Smoothing
 from .line import Arrival
-from .replies import Status
+from .replies import LiveStatus
 
 
 class Fade:
@@ -38,7 +38,7 @@ class Display:
     """Takes checked frames and tables, and hands each refresh to `show` as it ends."""
 
     def __init__(
-        self, design: Design, status: Status, show: Callable[[LazyRefresh], None], now: float
+        self, design: Design, status: LiveStatus, show: Callable[[LazyRefresh], None], now: float
     ) -> None:
         self._design, self._status, self._show = design, status, show
         self._settings = design.layout.settings

@@ -14,7 +14,7 @@ from icestrand_gateware.design import Design
 from .display import Display
 from .light import LazyRefresh
 from .line import Line
-from .replies import Replier, Status
+from .replies import LiveStatus, Replier
 from .requests import Dispatcher
 
 
@@ -29,7 +29,7 @@ class Model:
         self.to_board = Line(design.clock_hz / design.baud)
         self.replies = bytearray()
         self.refreshes: list[LazyRefresh] = []
-        self._status = status = Status()
+        self._status = status = LiveStatus()
         self._display = Display(design, status, self.refreshes.append, now=0)
         self._replier = Replier(
             status,

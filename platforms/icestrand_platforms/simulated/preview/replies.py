@@ -3,13 +3,14 @@
 from collections import deque
 from math import ceil, inf
 
-from icestrand_contract.protocol.packets import STATUS_FIELDS, Packet, Refusal, Reply, encode
+from icestrand_contract.protocol.packets import Refusal, encode
+from icestrand_contract.protocol.status import Report, Status, pack_report
 
 _COMPOSE_CYCLES = 230  # from reading the status to its first byte
 
 
-class Status:
-    """What a status reply reports. The counters here never wrap."""
+class LiveStatus:
+    """The values that the next status reply will report. The model's parts change them."""
 
     def __init__(self) -> None:
         self.tag = 0
@@ -22,19 +23,30 @@ class Status:
         self.link_errors = 0
         self.requests_refused = 0
 
-    def packet(self) -> bytes:
-        body = b"".join(
-            (getattr(self, name) % 256**size).to_bytes(size, "little")
-            for name, size in STATUS_FIELDS.items()
+    def report(self) -> Report:
+        return Report(
+            tag=self.tag,
+            refusal=self.refusal,
+            busy=self.busy,
+            frame_tag=self.frame_tag,
+            table_tag=self.table_tag,
+            status=Status(
+                frames_shown=self.frames_shown,
+                frames_dropped=self.frames_dropped,
+                link_errors=self.link_errors,
+                requests_refused=self.requests_refused,
+            ),
         )
-        return encode(Packet(Reply.STATUS, self.tag, body))
 
 
 class Replier:
-    """Set `status_due` or `description_due`; those that fall due during a reply merge."""
+    """Sends a reply once `status_due` or `description_due` is set.
+
+    Replies that fall due while one is being sent merge into one of each kind.
+    """
 
     def __init__(
-        self, status: Status, description: bytes, *, byte_cycles: float, latency_cycles: float
+        self, status: LiveStatus, description: bytes, *, byte_cycles: float, latency_cycles: float
     ) -> None:
         self.status_due = False
         self.description_due = False
@@ -59,14 +71,14 @@ class Replier:
             data = self._description
         else:
             self.status_due = False
-            data = self._status.packet()
+            data = encode(pack_report(self._status.report()))
             # A refusal stands until it has been sent, though later requests are granted.
             self._status.refusal = Refusal.NONE
             now += _COMPOSE_CYCLES
         # The next reply is begun while the last byte of this one is still leaving.
         self._free_at = now + (len(data) - 1) * self._byte_cycles
         arrives_at = self._free_at + self._byte_cycles
-        if self._latency_cycles:  # an FTDI bridge passes on what it holds each time its timer ends
+        if self._latency_cycles:  # an FTDI chip passes on what it holds each time its timer ends
             arrives_at = ceil(arrives_at / self._latency_cycles) * self._latency_cycles
         self._on_their_way.append((arrives_at, data))
 

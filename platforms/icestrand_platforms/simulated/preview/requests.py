@@ -21,7 +21,7 @@ from icestrand_gateware.ports import BODY_SPACING
 
 from .display import Display
 from .line import HEAD_BYTES, Arrival, Line
-from .replies import Replier, Status
+from .replies import LiveStatus, Replier
 from .unpacking import Unpacked, unpack_lz4, unpack_video
 
 _FRAMES = (Request.FRAME, Request.FRAME_LZ4, Request.FRAME_VIDEO)
@@ -53,7 +53,7 @@ class Dispatcher:
     """
 
     def __init__(
-        self, design: Design, line: Line, display: Display, replier: Replier, status: Status
+        self, design: Design, line: Line, display: Display, replier: Replier, status: LiveStatus
     ) -> None:
         self._design, self._line = design, line
         self._display, self._replier, self._status = display, replier, status
