@@ -19,6 +19,7 @@ from zlib import crc32
 
 import numpy as np
 
+from icestrand_contract.protocol.decode_time import Work
 from icestrand_platforms import PreviewBoard
 from icestrand_platforms.simulated.preview.unpacking import Unpacked, unpack_video
 from icestrand_shows.bridge.settings import TITLES
@@ -84,7 +85,7 @@ class PutOff:
         self._jobs[name] = body, design, base
         ends = np.linspace(0, len(body), 101)[1:]
         cycles = np.full(len(ends), design.frame_bytes * design.video_cycles / len(ends))
-        return Unpacked(name, len(body), ends, cycles)
+        return Unpacked(name, len(body), Work(ends, 0, cycles))
 
     def decode_all(self):
         frames = {}

@@ -59,15 +59,6 @@ class Description:
         """From one frame that does not compress to the next, at the top rate."""
         return max(self.noise_bytes, self.slot_bytes) * self.byte_seconds
 
-    def unpack_bytes(self, frame: int, block: int) -> int:
-        """A padding that lets the board finish unpacking any LZ4 block of that size.
-
-        Unpacking falls behind the wire only by the bytes that matches saved, which are the
-        block's saving plus at most its literals' overhead.
-        """
-        saved = frame - block + frame // 255 + 16
-        return ceil(saved * self.unpack_ns * 1e-9 / self.byte_seconds)
-
 
 def encode_description(description: Description) -> bytes:
     """As much as fits in the block RAMs that the indispensable keys take anyway."""

@@ -34,7 +34,7 @@ class Report:
     tag: int  # of the last whole request
     refusal: int  # a `Refusal`, or one of a newer board
     busy: int  # 1 until the strips have had the newest frame in full
-    frame_tag: int  # of the frame that the strips have taken
+    frame_tag: int  # of the frame being shown
     table_tag: int  # of the newest gamma table
     status: Status
 

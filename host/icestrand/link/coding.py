@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import lz4.block
 
+from icestrand_contract.protocol.decode_time import lz4_lag_seconds, lz4_worst_padding, video_lag
 from icestrand_contract.protocol.description import Description
 from icestrand_contract.protocol.packets import Request
 
-from .decode_time import lz4_seconds, video_backlog
 from .video.body import Base
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ class FrameCoder:
         # A block's padding may be a rough bound. Half of it is then often close enough.
         if padded / 2 < _CLOSE_ENOUGH_SECONDS:
             return padded / 2
-        return lz4_seconds(coded.body, self._description)
+        return lz4_lag_seconds(coded.body, self._description)
 
     @cached_property
     def _video_encoder(self) -> "VideoEncoder":
@@ -66,10 +66,10 @@ class FrameCoder:
     def _as_lz4(self, frame: bytes) -> Coded:
         description = self._description
         block = lz4.block.compress(frame, store_size=False)
-        pad = description.unpack_bytes(len(frame), len(block))
+        pad = lz4_worst_padding(len(frame), len(block), description)
         # Following a block through takes time, so do it only where it gains frames.
         if len(block) + pad > description.slot_bytes and len(block) < len(frame) / 3:
-            pad = min(pad, ceil(lz4_seconds(block, description) / description.byte_seconds))
+            pad = min(pad, ceil(lz4_lag_seconds(block, description) / description.byte_seconds))
         return Coded(Request.FRAME_LZ4, block, pad)
 
     def _video_may_beat(self, best: Coded, frame: bytes, base: Base | None) -> bool:
@@ -89,8 +89,8 @@ class FrameCoder:
         description = self._description
         for slowly in (False, True):
             body = self._video_encoder.encode(frame, base, slowly=slowly)
-            backlog = video_backlog(body, description)
-            if backlog.most_bytes <= _QUEUE_SHARE * description.queue_bytes:
-                pad = ceil(backlog.seconds / description.byte_seconds)
+            lag = video_lag(body.block_ends, body.block_sizes, len(body.data), description)
+            if lag.most_bytes <= _QUEUE_SHARE * description.queue_bytes:
+                pad = ceil(lag.seconds / description.byte_seconds)
                 return Coded(Request.FRAME_VIDEO, body.data, pad, builds_on_base=base is not None)
         return None

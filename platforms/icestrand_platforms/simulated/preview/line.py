@@ -8,7 +8,7 @@ from math import ceil, inf
 import numpy as np
 from cobs import cobs
 
-from icestrand_contract.protocol.backlog import Times
+from icestrand_contract.protocol.decode_time import Times
 from icestrand_contract.protocol.packets import BITS_PER_BYTE, CRC_BYTES
 
 # The board acts on a byte only once it cannot be the CRC. With this many on the line, it has the

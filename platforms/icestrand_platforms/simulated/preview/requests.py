@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from icestrand_contract.protocol.backlog import Times
+from icestrand_contract.protocol.decode_time import Times
 from icestrand_contract.protocol.packets import (
     TABLE_BYTES,
     VERSION,
@@ -132,7 +132,7 @@ class Dispatcher:
         pieces_done = 0
         if job.finish_times is not None:
             pieces_done = int(np.sum(job.finish_times[:-1] < overflow_at))
-        unread = unpacked.size - unpacked.ends[:pieces_done].max(initial=0)
+        unread = unpacked.size - unpacked.work.ends[:pieces_done].max(initial=0)
         job.unpacked = Unpacked(None, round(unread))
         job.finish_times = None
         job.skipped = True
@@ -158,7 +158,9 @@ class Dispatcher:
 
     def _needs_a_buffer(self, job: _Job) -> bool:
         """A video frame displaces no frame that waits, since it may build on that one."""
-        return job.kind == Request.FRAME_VIDEO and bool(job.unpacked and len(job.unpacked.ends))
+        return job.kind == Request.FRAME_VIDEO and bool(
+            job.unpacked and len(job.unpacked.work.ends)
+        )
 
     def _overflow_at(self, job: _Job) -> float:
         """When the input queue fills up, so that the board gives a video frame up."""
@@ -170,7 +172,7 @@ class Dispatcher:
             has_room_at = inf if self._display.is_full else self._display.freed_at
             return float(full_at) if full_at < has_room_at else inf
         # Each piece must be done before the queue has filled up behind it.
-        full_times = self._line.times_of(room + job.unpacked.ends)
+        full_times = self._line.times_of(room + job.unpacked.work.ends)
         return float(full_times.min(where=full_times < job.finish_times[:-1], initial=inf))
 
     def _answer(self, job: _Job, packet: Packet, frame: bytes | None, now: float) -> None:
