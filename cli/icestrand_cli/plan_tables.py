@@ -3,11 +3,9 @@
 A pin is always called by its label, which is where to find it on the board. Layouts take it too.
 """
 
-from typing import Any
+from icestrand_platforms.planning.summary import Summary
 
 from .output import print_table, say
-
-Summary = dict[str, Any]
 
 _RESOURCES = {"logic_cells": "logic cells", "block_rams": "block RAMs", "sprams": "SPRAMs"}
 _WAVEFORM_COLUMNS = {

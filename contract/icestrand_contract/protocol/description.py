@@ -18,8 +18,8 @@ from .packets import BITS_PER_BYTE, longest_request
 from .strip_tables import Document, every_host_reads, short, stand_in_tables, true_tables
 
 # The description is kept in block RAM, after the room for a status.
-_BLOCK_BYTES = 512
-_STATUS_BYTES = 32
+BLOCK_RAM_BYTES = 512
+STATUS_ROOM = 32  # for the packet's data, its CRC, a COBS code and the delimiter
 # What a host can do without, in the order that it is given up to save a block.
 _SPARE_KEYS = ("pins", "pulses", "host_settings")
 _LAYOUT_KEYS = ("format", "board", "link", "color", "chips", "strips")
@@ -86,6 +86,11 @@ def decode_description(body: bytes) -> Description:
             "Upgrade icestrand, or build and flash the board again."
         ) from None
     return replace(Description(layout, baud, *figures), host_settings=left_to_the_host)
+
+
+def reply_blocks(packet_bytes: int) -> int:
+    """The block RAMs that hold a board's replies, if its description's packet is that long."""
+    return ceil((STATUS_ROOM + packet_bytes) / BLOCK_RAM_BYTES)
 
 
 def _document(description: Description) -> Document:
@@ -193,4 +198,4 @@ def _compress(document: Document) -> bytes:
 
 
 def _blocks(body: bytes) -> int:
-    return ceil((_STATUS_BYTES + longest_request(len(body))) / _BLOCK_BYTES)
+    return reply_blocks(longest_request(len(body)))

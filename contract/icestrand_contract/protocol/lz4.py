@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-_MIN_MATCH = 4
-_LENGTH_GOES_ON = 15
+MIN_MATCH = 4
+LENGTH_GOES_ON = 15  # a length nibble that is followed by length bytes
 
 
 def sequences(block: bytes) -> Iterator[tuple[int, int, int, int]]:
@@ -16,7 +16,7 @@ def sequences(block: bytes) -> Iterator[tuple[int, int, int, int]]:
         while True:
             literals, match = divmod(block[at], 16)
             at += 1
-            if literals == _LENGTH_GOES_ON:
+            if literals == LENGTH_GOES_ON:
                 literals, at = _long_length(block, at)
             at += literals
             if at == size:
@@ -24,16 +24,16 @@ def sequences(block: bytes) -> Iterator[tuple[int, int, int, int]]:
                 return
             offset = block[at] | block[at + 1] << 8
             at += 2
-            if match == _LENGTH_GOES_ON:
+            if match == LENGTH_GOES_ON:
                 match, at = _long_length(block, at)
-            yield at, literals, offset, _MIN_MATCH + match
+            yield at, literals, offset, MIN_MATCH + match
     except IndexError:
         return
 
 
 def _long_length(block: bytes, at: int) -> tuple[int, int]:
     """A length that did not fit its token, and the position after it."""
-    length = _LENGTH_GOES_ON
+    length = LENGTH_GOES_ON
     while block[at] == 255:
         length += 255
         at += 1

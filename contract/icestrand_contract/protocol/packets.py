@@ -8,6 +8,7 @@ from cobs import cobs
 
 VERSION = 1
 BITS_PER_BYTE = 10  # 8N1
+HEADER_BYTES = 3  # the version, the kind and the tag
 CRC_BYTES = 4
 DELIMITER = b"\0"
 # The first zero brings a UART that noise put out of step back in; the second ends that noise.
@@ -66,12 +67,12 @@ def decode(encoded: bytes) -> Packet | None:
     except cobs.DecodeError:
         return None
     data, crc = whole[:-CRC_BYTES], whole[-CRC_BYTES:]
-    if len(data) < 3 or zlib.crc32(data) != int.from_bytes(crc, "little"):
+    if len(data) < HEADER_BYTES or zlib.crc32(data) != int.from_bytes(crc, "little"):
         return None
-    return Packet(kind=data[1], tag=data[2], body=data[3:], version=data[0])
+    return Packet(kind=data[1], tag=data[2], body=data[HEADER_BYTES:], version=data[0])
 
 
 def longest_request(body_bytes: int) -> int:
     """The most bytes that a request with such a body takes on the wire."""
-    data = 3 + body_bytes + CRC_BYTES
+    data = HEADER_BYTES + body_bytes + CRC_BYTES
     return len(PREAMBLE) + data + data // 254 + 1 + len(DELIMITER)

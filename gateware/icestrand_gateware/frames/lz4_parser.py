@@ -4,11 +4,10 @@ from amaranth import Module, Mux, Signal, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from icestrand_contract.protocol.lz4 import LENGTH_GOES_ON, MIN_MATCH
+
 from ..idioms import delayed
 from ..ports import Bytes
-
-_MIN_MATCH = 4
-_MORE = 15  # a length nibble that is followed by length bytes
 
 
 class Lz4Parser(wiring.Component):
@@ -71,7 +70,7 @@ class Lz4Parser(wiring.Component):
             with m.State("TOKEN"), m.If(got):
                 m.d.sync += count.eq(byte[4:])
                 m.d.sync += match_nibble.eq(byte[:4])
-                with m.If(byte[4:] == _MORE):
+                with m.If(byte[4:] == LENGTH_GOES_ON):
                     m.next = "LITERAL_LENGTH"
                 with m.Else():
                     m.next = "LITERALS"
@@ -86,12 +85,12 @@ class Lz4Parser(wiring.Component):
                 m.d.comb += self.may_end.eq(self.exhausted)
                 with m.If(got & self.exhausted):
                     m.d.sync += offset[:8].eq(byte)
-                    m.d.sync += step.eq(_MIN_MATCH)
+                    m.d.sync += step.eq(MIN_MATCH)
                     m.next = "OFFSET_HIGH"
             with m.State("OFFSET_HIGH"), m.If(got):
                 m.d.sync += offset[8:].eq(byte)
                 m.d.sync += step.eq(match_nibble)
-                with m.If(match_nibble == _MORE):
+                with m.If(match_nibble == LENGTH_GOES_ON):
                     m.next = "MATCH_LENGTH"
                 with m.Else():
                     m.d.sync += self.match.eq(1)

@@ -6,9 +6,9 @@ from amaranth import Array, Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..idioms import block_ram, delayed
+from icestrand_contract.protocol.description import BLOCK_RAM_BYTES
 
-BLOCK_BYTES = 512
+from ..idioms import block_ram, delayed
 
 # Makes a RAM of so many bytes, which has `ram_port` flipped as its signature.
 RamMaker = Callable[[int], wiring.Component]
@@ -42,7 +42,7 @@ class Ram(wiring.Component):
 
     latency = 2
 
-    def __init__(self, size: int, *, block: int = BLOCK_BYTES, init: bytes = b"") -> None:
+    def __init__(self, size: int, *, block: int = BLOCK_RAM_BYTES, init: bytes = b"") -> None:
         self._size = size
         self._block = block
         self._init = init

@@ -4,11 +4,13 @@ from amaranth import Module, Mux, Signal
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from icestrand_contract.protocol.description import STATUS_ROOM
+
 from ..idioms import block_ram, delayed
 from .status import StatusPort
-from .status_packet import PACKET_ROOM, StatusEncoder
+from .status_packet import StatusEncoder
 
-DESCRIPTION_AT = PACKET_ROOM  # in the reply RAM, after the status
+DESCRIPTION_AT = STATUS_ROOM  # in the reply RAM, after the status
 
 
 class Replier(wiring.Component):

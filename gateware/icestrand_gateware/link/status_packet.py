@@ -5,13 +5,13 @@ from amaranth.lib import wiring
 from amaranth.lib.crc.catalog import CRC32_ISO_HDLC
 from amaranth.lib.wiring import In, Out
 
+from icestrand_contract.protocol.description import STATUS_ROOM
 from icestrand_contract.protocol.packets import CRC_BYTES, VERSION, Reply
 
 from ..idioms import delayed
 from .status import Report
 
 _DATA_BYTES = 2 + Report.size // 8  # the version and the kind come first
-PACKET_ROOM = 32  # for that data, the CRC, a COBS code and the delimiter
 
 
 class StatusEncoder(wiring.Component):
@@ -34,7 +34,7 @@ class StatusEncoder(wiring.Component):
 
     start: In(1)
     report: In(Report)
-    addr: Out(range(PACKET_ROOM))
+    addr: Out(range(STATUS_ROOM))
     w_data: Out(8)
     w_en: Out(1)
     done: Out(1)

@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 from math import ceil
 
 from icestrand_contract.layout.model import StripSpec, refusal
+from icestrand_contract.protocol.description import BLOCK_RAM_BYTES, reply_blocks
 from icestrand_contract.protocol.frame_order import lane_addresses, lane_bytes, strip_bytes
 from icestrand_contract.protocol.packets import TABLE_BYTES
 from icestrand_gateware.design import Design
-from icestrand_gateware.frames.ram import BLOCK_BYTES
-from icestrand_gateware.link.replies import DESCRIPTION_AT
 from icestrand_gateware.output.reader import stride_blocks
 from icestrand_gateware.output.slicer import lanes_per_word
 
@@ -32,13 +31,13 @@ class Need:
 
 
 def needs(design: Design, device: Device) -> list[Need]:
-    blocks = ceil((DESCRIPTION_AT + len(design.description_packet)) / BLOCK_BYTES)
+    blocks = reply_blocks(len(design.description_packet))
     blocks += _output_blocks(design)
     if design.compression:
         blocks += min(ceil(design.backlog_depth / d) * ceil(9 / w) for d, w in _BLOCK_SHAPES)
     blocks += design.video  # the pixel to the left
     if design.layout.settings.smoothing:
-        blocks += 2 * TABLE_BYTES // BLOCK_BYTES
+        blocks += 2 * TABLE_BYTES // BLOCK_RAM_BYTES
     buffers = design.buffers * ceil(design.frame_bytes / _bank_bytes(device))
     frame_blocks = 0 if device.sprams else buffers
     return [
@@ -120,7 +119,7 @@ def _without(design: Design, **options: bool | None) -> Design:
 
 
 def _bank_bytes(device: Device) -> int:
-    return SPRAM_BYTES if device.sprams else BLOCK_BYTES
+    return SPRAM_BYTES if device.sprams else BLOCK_RAM_BYTES
 
 
 def _output_blocks(design: Design) -> int:

@@ -7,6 +7,7 @@ import numpy as np
 
 from icestrand_contract.protocol.decode_time import Times
 from icestrand_contract.protocol.packets import (
+    HEADER_BYTES,
     TABLE_BYTES,
     VERSION,
     Packet,
@@ -25,7 +26,6 @@ from .replies import LiveStatus, Replier
 from .unpacking import Unpacked, unpack_lz4, unpack_video
 
 _FRAMES = (Request.FRAME, Request.FRAME_LZ4, Request.FRAME_VIDEO)
-_HEADER_BYTES = 3  # the version, the kind and the tag
 
 
 @dataclass
@@ -80,7 +80,7 @@ class Dispatcher:
         if not job:
             self._job = self._begin(arrival, now)
         elif not job.unpacked:
-            job.unpacked = self._unpack(job, arrival.contents()[_HEADER_BYTES:])
+            job.unpacked = self._unpack(job, arrival.contents()[HEADER_BYTES:])
         elif (overflow_at := self._overflow_at(job)) <= now:
             self._give_up(job, job.unpacked, overflow_at)
         elif job.finish_times is None:
@@ -90,7 +90,7 @@ class Dispatcher:
 
     def _begin(self, arrival: Arrival, now: float) -> _Job:
         head = arrival.contents(HEAD_BYTES)
-        kind, body = self._known_kind(head), head[_HEADER_BYTES:]
+        kind, body = self._known_kind(head), head[HEADER_BYTES:]
         room = self._design.backlog_depth - self._design.worst_backlog
         skipped = kind == Request.FRAME_LZ4 and self._line.queued_at(now) >= room
         job = _Job(kind, began_at=now, skipped=skipped)
@@ -113,7 +113,7 @@ class Dispatcher:
         return job
 
     def _known_kind(self, head: bytes) -> int | None:
-        if len(head) < _HEADER_BYTES:
+        if len(head) < HEADER_BYTES:
             return None
         version, kind = head[:2]
         return kind if version == VERSION and kind in self._design.requests else None
@@ -154,7 +154,7 @@ class Dispatcher:
         self._line.arrivals.popleft()
         self._job = None
         # The next header, and its body's first byte, still have to leave the input queue.
-        self._free_at = now + (_HEADER_BYTES + 1) * BODY_SPACING
+        self._free_at = now + (HEADER_BYTES + 1) * BODY_SPACING
 
     def _needs_a_buffer(self, job: _Job) -> bool:
         """A video frame displaces no frame that waits, since it may build on that one."""

@@ -6,7 +6,7 @@ import lz4.block
 import numpy as np
 
 from icestrand_contract.protocol.decode_time import Times, Work, lz4_work, video_work
-from icestrand_contract.protocol.lz4 import sequences
+from icestrand_contract.protocol.lz4 import LENGTH_GOES_ON, sequences
 from icestrand_contract.protocol.packets import BITS_PER_BYTE
 from icestrand_contract.protocol.video import KEY_FRAME
 from icestrand_gateware.design import Design
@@ -42,7 +42,7 @@ def unpack_lz4(block: bytes, size: int) -> Unpacked:
     for end, literals, offset, match in sequences(block):
         written += literals
         if not match and written == size:
-            frame = _decompress(block, size, long_match=block[last_token] & 15 == 15)
+            frame = _decompress(block, size, long_match=block[last_token] & 15 == LENGTH_GOES_ON)
         if not 0 < offset <= written <= size:
             break
         match = min(match, size + 1 - written)
