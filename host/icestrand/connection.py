@@ -21,7 +21,7 @@ from icestrand_contract.layout.loading import LayoutLike, Strip, load_spec, publ
 from icestrand_contract.layout.model import Color
 from icestrand_contract.layout.reader import read_color
 from icestrand_contract.layout.strips import read_gain
-from icestrand_contract.layout.table import Table
+from icestrand_contract.layout.table import TableReader
 
 from .boards.finding import Wanted
 from .boards.group import Boards, open_boards
@@ -206,12 +206,12 @@ class Connection:
         values = zip(COLOR_KEYS, (gamma, brightness, white_balance, extract_white))
         given = {key: value for key, value in values if value is not None}
         for session in self._sessions:
-            session.color = read_color(Table(given, "set_color", COLOR_KEYS), session.color)
+            session.color = read_color(TableReader(given, "set_color", COLOR_KEYS), session.color)
 
     def set_gain(self, strip: int, gain: int | Sequence[int]) -> None:
         """Changes a clocked strip's gain (0 to 31; one, or R, G, B), from the next frame on."""
         places = [(each, n) for each in self._sessions for n in range(len(each.layout.strips))]
-        table = Table({"strip": strip, "gain": gain}, "set_gain", ("strip", "gain"))
+        table = TableReader({"strip": strip, "gain": gain}, "set_gain", ("strip", "gain"))
         session, number = places[table.as_integer("strip", strip, 0, len(places) - 1)]
         gains = read_gain(table, session.layout.strips[number].part)
         session.change_layout(with_gain(session.layout, number, gains))

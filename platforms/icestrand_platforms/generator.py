@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from icestrand_contract.layout.loading import LayoutLike
-from icestrand_contract.layout.table import Table
+from icestrand_contract.layout.table import TableReader
 
 from .planning.plan import make_plan
 from .planning.summary import summarize
@@ -33,7 +33,7 @@ def build(
     `seed` is the placer's, and `progress` is told of each step. A build that fails or misses
     timing raises `BuildError`, and leaves the build before it in place.
     """
-    seed = Table({}, "build", ()).as_integer("seed", seed, 1, MAX_SEED)
+    seed = TableReader({}, "build", ()).as_integer("seed", seed, 1, MAX_SEED)
     return bitstream.build(make_plan(layout), Path(out), seed=seed, progress=progress or quiet)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from icestrand.connection import boards_of, open_connection
 from icestrand_contract.chips.table import CHIPS
 from icestrand_platforms.planning.plan import make_plan
-from icestrand_platforms.simulated.preview.model import Model
+from icestrand_platforms.simulated.preview.model import BoardModel
 from icestrand_platforms.simulated.virtual.compiled import CompiledEngine, find_compiler
 from icestrand_platforms.simulated.virtual.interpreted import InterpretedEngine
 from icestrand_platforms.simulated.virtual.rig import Rig
@@ -34,7 +34,7 @@ def compiled(layout, **options):
 
 def modelled(layout, **options):
     """The preview board's model in a rig's place: no gateware, and so fast at any size."""
-    return Model(make_plan(layout).design, **options)
+    return BoardModel(make_plan(layout).design, **options)
 
 
 class Clock:

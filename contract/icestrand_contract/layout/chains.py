@@ -7,12 +7,12 @@ from ..errors import shorten
 from ..protocol.frame_order import strip_header
 from .model import LayoutSpec, StripSpec, clocked_format, refusal, strip_label
 from .names import cure_for_name, numbers_named
-from .table import Table
+from .table import TableReader
 
 _OWN_PIN = "Give it a pin of its own."
 
 
-def read_after(table: Table, earlier: Sequence[StripSpec], count: int) -> list[int]:
+def read_after(table: TableReader, earlier: Sequence[StripSpec], count: int) -> list[int]:
     """For each of a table's `count` strips, the number of the strip that it continues."""
     ends = _named_ends(table, earlier)
     for end in ends:
@@ -35,7 +35,7 @@ def read_after(table: Table, earlier: Sequence[StripSpec], count: int) -> list[i
     return ends
 
 
-def continued(table: Table, strip: StripSpec, earlier: Sequence[StripSpec]) -> StripSpec:
+def continued(table: TableReader, strip: StripSpec, earlier: Sequence[StripSpec]) -> StripSpec:
     """`strip` with what it shares with the strip before it, if the two can be chained."""
     assert strip.after is not None
     before = earlier[strip.after]
@@ -82,7 +82,7 @@ def with_gain(layout: LayoutSpec, number: int, gain: tuple[int, int, int]) -> La
     return replace(layout, strips=tuple(strips))
 
 
-def _named_ends(table: Table, earlier: Sequence[StripSpec]) -> list[int]:
+def _named_ends(table: TableReader, earlier: Sequence[StripSpec]) -> list[int]:
     """The strips that `after` names. Of those that continue each other, only the last counts."""
     if not earlier:
         raise table.error("after", "no strip comes before this one. Write the chain in order.")
@@ -99,7 +99,7 @@ def _named_ends(table: Table, earlier: Sequence[StripSpec]) -> list[int]:
     raise table.error("after", f"no strip above this one is named {shorten(name)}. {cure}")
 
 
-def _earlier_number(table: Table, earlier: Sequence[StripSpec]) -> int:
+def _earlier_number(table: TableReader, earlier: Sequence[StripSpec]) -> int:
     number = table.as_integer("after", table.value("after"), 0, 1 << 31)
     if number >= len(earlier):
         raise table.error(

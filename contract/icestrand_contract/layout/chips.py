@@ -6,7 +6,7 @@ from math import inf
 
 from ..chips.table import CHIPS, RZ_TIMES, Chip, Range, RzLimits, find_chip
 from ..errors import nearest, shorten
-from .table import Table
+from .table import TableReader
 
 MAX_CHIPS = 16
 MAX_HEADER_BYTES = 64
@@ -23,7 +23,7 @@ FIRST_CHIPS = (
 _CHANNEL_SETS = ("rgb", "rgbw", "rgbww", "w", "ww", "www")
 
 
-def read_chips(top: Table) -> dict[str, Chip]:
+def read_chips(top: TableReader) -> dict[str, Chip]:
     """The layout's own chips, by name."""
     own: dict[str, Chip] = {}
     for table in top.tables("chips", MAX_CHIPS):
@@ -35,7 +35,7 @@ def read_chips(top: Table) -> dict[str, Chip]:
     return own
 
 
-def named_chip(strip: Table, own: Mapping[str, Chip]) -> Chip:
+def named_chip(strip: TableReader, own: Mapping[str, Chip]) -> Chip:
     if not (name := strip.word("chip")):
         raise strip.missing("chip", '"lc8812b"')
     if name in own:
@@ -59,7 +59,7 @@ def _part_number(name: str) -> tuple[list[str], str] | None:
     return (sorted(found[1]), found[2]) if found else None
 
 
-def _chip(table: Table) -> Chip:
+def _chip(table: TableReader) -> Chip:
     if not (name := table.word("name")):
         raise table.missing("name", '"my-chip"')
     order = table.word("order") or "grb"
@@ -87,7 +87,7 @@ def _chip(table: Table) -> Chip:
     )
 
 
-def _limits(table: Table) -> RzLimits:
+def _limits(table: TableReader) -> RzLimits:
     for key in ("t0h", "t1h"):
         if key not in table:
             raise table.missing(key, "[200, 400]  # shortest and longest, in ns")
@@ -98,7 +98,7 @@ def _limits(table: Table) -> RzLimits:
     return RzLimits(t0h, t1h, t0l, t1l, period, latch_us)
 
 
-def _range(table: Table, key: str) -> Range:
+def _range(table: TableReader, key: str) -> Range:
     times = [table.as_number(key, item, 0, inf) for item in table.items(key, 2)] or [0]
     low, high = (*times, inf)[:2]
     if not low <= high or low == inf or 0 < high < 20:
@@ -106,7 +106,7 @@ def _range(table: Table, key: str) -> Range:
     return low, high
 
 
-def _header(table: Table) -> bytes:
+def _header(table: TableReader) -> bytes:
     # A lone number could be a byte or a count of bytes, and text could be decimal or hexadecimal.
     if "header" in table and not isinstance(table.value("header"), list | tuple):
         raise table.error("header", "list the bytes themselves, like [0x1B, 0x1B, 0xE4, 0xE4].")

@@ -6,7 +6,7 @@ from math import prod
 from .model import StripSpec
 from .shape import Matrix, Panels
 from .strips import MAX_LENGTH
-from .table import Table
+from .table import TableReader
 
 MAX_TURNS = 4096  # entries in `rotate`
 
@@ -14,7 +14,7 @@ _CORNERS = ("top-left", "top-right", "bottom-left", "bottom-right")
 _PANEL_KEYS = ("panels_along", "panels_serpentine", "panels_start")
 
 
-def read_matrix(table: Table, strips: Sequence[StripSpec]) -> Matrix:
+def read_matrix(table: TableReader, strips: Sequence[StripSpec]) -> Matrix:
     width, height = (table.integer(key, 1, MAX_LENGTH) for key in ("width", "height"))
     if not width or not height:
         raise table.missing("height" if width else "width", "16")
@@ -35,7 +35,7 @@ def read_matrix(table: Table, strips: Sequence[StripSpec]) -> Matrix:
     )
 
 
-def _order(table: Table, prefix: str) -> dict[str, bool]:
+def _order(table: TableReader, prefix: str) -> dict[str, bool]:
     """The fields of an `Order`, from the keys that start with `prefix`."""
     start = table.choice(f"{prefix}start", _CORNERS)
     return {
@@ -46,7 +46,7 @@ def _order(table: Table, prefix: str) -> dict[str, bool]:
     }
 
 
-def _pair(table: Table, key: str, least: int, form: str) -> tuple[int, int] | None:
+def _pair(table: TableReader, key: str, least: int, form: str) -> tuple[int, int] | None:
     if key not in table:
         return None
     items = table.items(key, MAX_LENGTH)
@@ -56,7 +56,7 @@ def _pair(table: Table, key: str, least: int, form: str) -> tuple[int, int] | No
     return first, second
 
 
-def _panels(table: Table, whole: tuple[int, int]) -> Panels | None:
+def _panels(table: TableReader, whole: tuple[int, int]) -> Panels | None:
     rotate = _rotate(table)
     sideways = [degrees in (90, 270) for degrees in rotate]
     size = _pair(table, "panel", 1, "[width, height], like [16, 16]")
@@ -93,7 +93,7 @@ def _panels(table: Table, whole: tuple[int, int]) -> Panels | None:
     return Panels(width=width, height=height, rotate=rotate, **_order(table, "panels_"))
 
 
-def _rotate(table: Table) -> tuple[int, ...]:
+def _rotate(table: TableReader) -> tuple[int, ...]:
     items = table.items("rotate", MAX_TURNS) or [0]
     turns = [table.as_integer("rotate", item, -360, 360) for item in items]
     for degrees in turns:

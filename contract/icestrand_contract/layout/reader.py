@@ -12,7 +12,7 @@ from .model import Color, FanOut, LayoutSpec, Settings, StripSpec, Supply, idle_
 from .names import cure_for_name, numbers_named
 from .shape import PixelMap
 from .strips import MAX_STRIPS, read_strips, read_tint
-from .table import Table
+from .table import TableReader
 
 FORMAT = 1
 
@@ -20,10 +20,10 @@ FORMAT = 1
 def read_layout(document: Mapping[str, Any], source: str) -> LayoutSpec:
     # First and alone, since a newer format may have keys that this one does not know.
     declared = {key: value for key, value in document.items() if str(key).lower() == "format"}
-    version = Table(declared, source, ["format"]).integer("format", 1, 1000) or 1
+    version = TableReader(declared, source, ["format"]).integer("format", 1, 1000) or 1
     if version > FORMAT:
         raise LayoutError(f"{source}: format: {version} is newer than {FORMAT}. Upgrade icestrand.")
-    top = Table(document, source, TOP_KEYS)
+    top = TableReader(document, source, TOP_KEYS)
     if not (board := top.text("board")):
         raise top.error("board", 'missing. Start the file with it, as in board = "icebreaker".')
     strips = read_strips(top)
@@ -51,7 +51,7 @@ def read_layout(document: Mapping[str, Any], source: str) -> LayoutSpec:
     return LayoutSpec(source=source, board=board, name=name, strips=strips, settings=settings)
 
 
-def read_color(table: Table, color: Color) -> Color:
+def read_color(table: TableReader, color: Color) -> Color:
     """`color`, with the settings that `table` has."""
     changes = read_tint(table)
     if "extract_white" in table:
@@ -59,13 +59,13 @@ def read_color(table: Table, color: Color) -> Color:
     return replace(color, **changes)
 
 
-def _map(top: Table, strips: Sequence[StripSpec], source: str) -> PixelMap:
+def _map(top: TableReader, strips: Sequence[StripSpec], source: str) -> PixelMap:
     from .maps.reader import read_map  # here, to keep `import icestrand` quick
 
     return read_map(top, strips, source)
 
 
-def _supplies(power: Table, strips: Sequence[StripSpec]) -> tuple[Supply, ...]:
+def _supplies(power: TableReader, strips: Sequence[StripSpec]) -> tuple[Supply, ...]:
     supplies: list[Supply] = []
     for table in power.tables("supplies", MAX_STRIPS):
         items = table.items("strips", MAX_STRIPS)
@@ -80,7 +80,7 @@ def _supplies(power: Table, strips: Sequence[StripSpec]) -> tuple[Supply, ...]:
     return tuple(supplies)
 
 
-def _fed(table: Table, item: object, strips: Sequence[StripSpec]) -> list[int]:
+def _fed(table: TableReader, item: object, strips: Sequence[StripSpec]) -> list[int]:
     """The numbers of the strips that a name or a number stands for."""
     if isinstance(item, str):
         name = table.as_text("strips", item)
@@ -93,7 +93,7 @@ def _fed(table: Table, item: object, strips: Sequence[StripSpec]) -> list[int]:
     return [table.as_integer("strips", item, 0, len(strips) - 1)]
 
 
-def _supply(table: Table, fed: Sequence[int], strips: Sequence[StripSpec]) -> Supply:
+def _supply(table: TableReader, fed: Sequence[int], strips: Sequence[StripSpec]) -> Supply:
     if (max_amps := table.number("max_amps", 0, 100_000)) is None:
         raise table.missing("max_amps", "10")
     if max_amps < (idle := idle_amps(strips[n] for n in fed)):

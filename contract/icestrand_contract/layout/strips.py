@@ -12,7 +12,7 @@ from .chains import chain_leds, continued, read_after
 from .chips import DEFAULT_LATCH_US, MAX_LATCH_US, named_chip, read_chips
 from .keys import CLOCKED_KEYS
 from .model import StripSpec, Tint, clocked_format
-from .table import Table
+from .table import TableReader
 
 MAX_STRIPS = 256
 MAX_LENGTH = 65_535
@@ -22,7 +22,7 @@ MIN_CLOCK_HZ = 1e6
 FULL_GAIN = (MAX_GAIN, MAX_GAIN, MAX_GAIN)
 
 
-def read_strips(top: Table) -> tuple[StripSpec, ...]:
+def read_strips(top: TableReader) -> tuple[StripSpec, ...]:
     own_chips = read_chips(top)
     strips: list[StripSpec] = []
     for number, table in enumerate(top.tables("strips", MAX_STRIPS), 1):
@@ -34,7 +34,7 @@ def read_strips(top: Table) -> tuple[StripSpec, ...]:
     return tuple(strips)
 
 
-def read_gain(table: Table, chip: Chip) -> tuple[int, int, int]:
+def read_gain(table: TableReader, chip: Chip) -> tuple[int, int, int]:
     if not isinstance(chip.signal, ClockedFormat) or not chip.signal.gains:
         raise table.error("gain", f"{chip.name} has no gain. Use the brightness setting.")
     gains = [table.as_integer("gain", item, 0, MAX_GAIN) for item in table.items("gain", 3)]
@@ -46,7 +46,7 @@ def read_gain(table: Table, chip: Chip) -> tuple[int, int, int]:
     return red, green, blue
 
 
-def read_tint(table: Table) -> dict[str, Any]:
+def read_tint(table: TableReader) -> dict[str, Any]:
     """Those of gamma, brightness and white_balance that `table` has."""
     found: dict[str, Any] = {
         "gamma": table.number("gamma", 0.1, 5),
@@ -73,7 +73,7 @@ def default_latch_us(chip: Chip) -> float:
     return max(DEFAULT_LATCH_US, chip.signal.latch_us)
 
 
-def _first_strip(table: Table, number: int, chip: Chip) -> StripSpec:
+def _first_strip(table: TableReader, number: int, chip: Chip) -> StripSpec:
     """All that a table's strips have in common, and the first one's channel."""
     if isinstance(table.value("length"), list | tuple):
         raise table.error(
@@ -120,13 +120,13 @@ def _first_strip(table: Table, number: int, chip: Chip) -> StripSpec:
     )
 
 
-def _refuse_keys(table: Table, keys: Sequence[str], chip: Chip) -> None:
+def _refuse_keys(table: TableReader, keys: Sequence[str], chip: Chip) -> None:
     for key in keys:
         if key in table:
             raise table.error(key, f"does not apply to {chip.name}. Remove it.")
 
 
-def _add_strips(table: Table, first: StripSpec, strips: list[StripSpec]) -> None:
+def _add_strips(table: TableReader, first: StripSpec, strips: list[StripSpec]) -> None:
     """Appends a table's strips, each with its own pin or place in a chain, and its channel."""
     count = table.integer("count", 1, MAX_STRIPS)
     if "after" in table:
@@ -145,7 +145,7 @@ def _add_strips(table: Table, first: StripSpec, strips: list[StripSpec]) -> None
         strips.append(strip)
 
 
-def _pins(table: Table, count: int | None, fanout: bool) -> list[str]:
+def _pins(table: TableReader, count: int | None, fanout: bool) -> list[str]:
     """Each strip's pin. Behind a shift register, several strips share one."""
     pins = [table.as_text("pins", item).lower() for item in table.items("pins", MAX_STRIPS)]
     if not pins:
@@ -164,7 +164,7 @@ def _pins(table: Table, count: int | None, fanout: bool) -> list[str]:
     return [pins[number // strips_a_pin] for number in range(count)]
 
 
-def _check_length(table: Table, strip: StripSpec, earlier: Sequence[StripSpec]) -> None:
+def _check_length(table: TableReader, strip: StripSpec, earlier: Sequence[StripSpec]) -> None:
     form = clocked_format(strip)
     most = min(form.max_length, MAX_LENGTH) if form else MAX_LENGTH
     leds = chain_leds(strip, earlier)

@@ -15,8 +15,11 @@ _PATH_KEYS = ("board", "file")
 _QUOTED_NUMBER = re.compile(r"[+-]?\d+(_\d+)*(\.\d+)?([eE][+-]?\d+)?", re.ASCII)
 
 
-class Table:
-    """Keys ignore case. An absent key gives None, so that callers state the defaults."""
+class TableReader:
+    """Reads one table's values, whatever the case of their keys.
+
+    An absent key gives None, so that callers state the defaults.
+    """
 
     def __init__(self, values: object, where: str, keys: Sequence[str]) -> None:
         self.where = where
@@ -44,12 +47,12 @@ class Table:
     def missing(self, key: str, example: str) -> LayoutError:
         return self.error(key, f"missing. Add it, for example: {key} = {example}")
 
-    def table(self, key: str) -> "Table":
-        return Table(self._values.get(key, {}), f"{self.where}: [{key}]", TABLE_KEYS[key])
+    def table(self, key: str) -> "TableReader":
+        return TableReader(self._values.get(key, {}), f"{self.where}: [{key}]", TABLE_KEYS[key])
 
-    def tables(self, key: str, most: int) -> list["Table"]:
+    def tables(self, key: str, most: int) -> list["TableReader"]:
         return [
-            Table(values, f"{self.where}: [[{key}]] #{number}", TABLE_KEYS[key])
+            TableReader(values, f"{self.where}: [[{key}]] #{number}", TABLE_KEYS[key])
             for number, values in enumerate(self.items(key, most), 1)
         ]
 

@@ -12,7 +12,7 @@ from ..errors import LinkError
 from ..layout.host_settings import host_settings
 from ..layout.model import BuiltLane, LayoutSpec, Pulses, Supply
 from ..layout.reader import read_layout
-from ..layout.table import Table
+from ..layout.table import TableReader
 from .frame_order import frame_bytes
 from .packets import BITS_PER_BYTE, longest_request
 from .strip_tables import Document, every_host_reads, short, stand_in_tables, true_tables
@@ -155,7 +155,7 @@ def _budget(supply: Supply, strip_count: int) -> list[Any]:
 
 def _read_budget(budget: list[Any], strip_count: int) -> Supply:
     amps, *ends = budget
-    checker = Table({}, "the board", ())
+    checker = TableReader({}, "the board", ())
     ends = [checker.as_integer("budgets", end, 0, strip_count - 1) for end in ends]
     runs = zip(ends[::2], ends[1::2], strict=True) if ends else [(0, strip_count - 1)]
     strips = sorted({number for first, last in runs for number in range(first, last + 1)})
@@ -187,7 +187,7 @@ def _read_built(document: Document, lane_count: int) -> tuple[BuiltLane, ...] | 
 
 
 def _texts(items: Iterable[object]) -> tuple[str, ...]:
-    checker = Table({}, "the board", ())
+    checker = TableReader({}, "the board", ())
     return tuple(checker.as_text("a name", item) for item in items)
 
 

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from typing import Self
 
 from icestrand_contract.errors import LinkError
-from icestrand_contract.layout.table import Table
+from icestrand_contract.layout.table import TableReader
 
 from .monitor import Monitor
 from .port import Server
@@ -15,7 +15,7 @@ from .refresh import Pixels, Refresh
 
 
 def check_options(board: str, latency: float, keep: int | None, **ports: int) -> None:
-    options = Table({}, board, ())
+    options = TableReader({}, board, ())
     for name, port in ports.items():
         options.as_integer(name, port, 0, 65535)
     options.as_number("latency", latency, 0, 1)

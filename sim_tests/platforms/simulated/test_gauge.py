@@ -8,12 +8,12 @@ import pytest
 from icestrand_platforms.planning.plan import make_plan
 from icestrand_platforms.simulated.gauge import Gauge
 from icestrand_platforms.simulated.monitor import Monitor
-from icestrand_platforms.simulated.preview.model import Model
+from icestrand_platforms.simulated.preview.model import BoardModel
 from sim_tests.support.layouts import layout, strip
 from sim_tests.support.lockstep import host, noise, run
 
 
-class WatchedModel(Model):
+class WatchedModel(BoardModel):
     """Feeds a monitor as a preview board does."""
 
     def __init__(self, source):

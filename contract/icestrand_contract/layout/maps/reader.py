@@ -8,7 +8,7 @@ from pathlib import Path
 from ...errors import shorten
 from ..model import StripSpec
 from ..shape import Axis, PixelMap
-from ..table import Table
+from ..table import TableReader
 from ..text import decode_text
 from .csv_map import read_csv_map
 from .json_map import read_json_map
@@ -25,7 +25,7 @@ _MARKDOWN_FENCE = re.compile(r"```\w*")  # pasted with the text from a web page
 _SCRIPT = re.compile(r"\bfunction\s*\w*\s*\(")
 
 
-def read_map(top: Table, strips: Sequence[StripSpec], source: str) -> PixelMap:
+def read_map(top: TableReader, strips: Sequence[StripSpec], source: str) -> PixelMap:
     """`source` is the layout's file, from whose folder the map's path counts."""
     if "matrix" in top:
         raise top.error("map", "a layout has a [matrix] or a [map], not both. Remove one.")
@@ -55,7 +55,7 @@ def read_map(top: Table, strips: Sequence[StripSpec], source: str) -> PixelMap:
     )
 
 
-def _offset(table: Table) -> tuple[float, float, float]:
+def _offset(table: TableReader) -> tuple[float, float, float]:
     items = table.items("offset", 3) if "offset" in table else [0, 0]
     if len(items) < 2:
         raise table.error("offset", "give [x, y] or [x, y, z], in the units of the map.")
@@ -64,7 +64,7 @@ def _offset(table: Table) -> tuple[float, float, float]:
     return x, y, z
 
 
-def _axes(table: Table) -> tuple[Axis, Axis] | None:
+def _axes(table: TableReader) -> tuple[Axis, Axis] | None:
     if "axes" not in table:
         return None
     words = [table.as_text("axes", item).lower() for item in table.items("axes", 3)]

@@ -12,7 +12,7 @@ from ..monitor import Monitor
 from ..on_page import open_page
 from ..port import Server
 from ..served import ServedBoard, check_options
-from .model import Model
+from .model import BoardModel
 
 # Bytes are taken from the socket as they come, and wait here for the line. So the line stays
 # full although this thread wakes late.
@@ -48,7 +48,7 @@ class PreviewBoard(ServedBoard):
     ) -> None:
         check_options("the preview board", latency, keep, tcp_port=tcp_port, web_port=web_port)
         plan = make_plan(BUILT_IN if layout is None else layout)
-        self._model = Model(plan.design, latency=latency)
+        self._model = BoardModel(plan.design, latency=latency)
         self._powered_at = time.perf_counter()
         with ExitStack() as cleanup:
             server = cleanup.enter_context(closing(Server(tcp_port)))

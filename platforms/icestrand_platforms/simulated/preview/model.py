@@ -18,7 +18,7 @@ from .replies import LiveStatus, Replier
 from .requests import Dispatcher
 
 
-class Model:
+class BoardModel:
     """Used like the gateware's `Rig`: write to `to_board` and call `advance`.
 
     `replies` and `refreshes` then grow. Times are in the design's clock cycles.

@@ -10,7 +10,7 @@ from icestrand_contract.layout.model import Lane
 
 from ..refresh import Pixels, Shown, in_color_order
 from .models import ROUNDING_NS, Chain, Nanoseconds, WaveformError, share_out
-from .sampling import Clock, Sampler
+from .sampling import ClockEdges, Sampler
 
 # The sheets give no setup or hold time. This is half a period of the fastest clock.
 _SETTLE_NS = 16.6
@@ -18,7 +18,7 @@ _NO_BITS = np.zeros(0, np.uint8)
 
 
 class _ClockedLane:
-    def __init__(self, lane: Lane, form: ClockedFormat, clock: Clock) -> None:
+    def __init__(self, lane: Lane, form: ClockedFormat, clock: ClockEdges) -> None:
         self.data = Sampler(setup_ns=_SETTLE_NS, hold_ns=_SETTLE_NS)
         self._lane, self._form, self._clock = lane, form, clock
         self._led_bits = form.mark_bits + form.gains * GAIN_BITS + 3 * 8 * form.value_bytes
@@ -33,7 +33,7 @@ class _ClockedLane:
 class FramedModel(_ClockedLane):
     """A lane of chips whose frames lie between a start frame and a trailer."""
 
-    def __init__(self, lane: Lane, form: ClockedFormat, clock: Clock) -> None:
+    def __init__(self, lane: Lane, form: ClockedFormat, clock: ClockEdges) -> None:
         super().__init__(lane, form, clock)
         trailer = form.trailer_fixed + ceil(form.trailer_per_led * lane.leds)
         self._frame_bits = self._led_bits * lane.leds + trailer

@@ -9,7 +9,7 @@ from icestrand_contract.chips import register
 from icestrand_contract.chips.register import REGISTER_LANES
 
 from .models import Nanoseconds, WaveformError
-from .sampling import Clock, Sampler
+from .sampling import ClockEdges, Sampler
 
 
 class RegisterModel:
@@ -21,7 +21,7 @@ class RegisterModel:
 
     def __init__(self, idle: Sequence[Sequence[bool]]) -> None:
         self.cleared_ns = inf
-        self._shift_clock, self._latch_clock = Clock(), Clock()
+        self._shift_clock, self._latch_clock = ClockEdges(), ClockEdges()
         self._inputs = [Sampler(setup_ns=register.SETUP_NS, hold_ns=register.HOLD_NS) for _ in idle]
         self._outputs = [np.array(levels, np.uint8) for levels in idle]
         # The last eight bits that each has taken, so QH's is first.

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from .models import ROUNDING_NS, Nanoseconds, WaveformError
 
 
-class Clock:
+class ClockEdges:
     """Sorts a clock's edges, which come a stretch at a time. It starts low."""
 
     def __init__(self) -> None:
@@ -52,7 +52,7 @@ class Sampler:
         self._setup_ns, self._hold_ns = setup_ns, hold_ns
         self._last_change = -inf
 
-    def sample(self, clock: Clock, changes: Nanoseconds) -> NDArray[np.uint8]:
+    def sample(self, clock: ClockEdges, changes: Nanoseconds) -> NDArray[np.uint8]:
         """The bits at the rises of the clock's latest stretch, given the data's edges in it."""
         passed = np.searchsorted(changes, clock.rises, side="right")
         edges = np.concatenate([[self._last_change], changes])

@@ -12,7 +12,7 @@ from .clocked_model import FramedModel, LatchedModel
 from .models import Chain, Nanoseconds, WaveformError
 from .register_model import RegisterModel
 from .rz_model import RzModel
-from .sampling import Clock
+from .sampling import ClockEdges
 
 
 class Strips:
@@ -21,7 +21,7 @@ class Strips:
     def __init__(self, schedule: Schedule, powered_ns: float, pins: Sequence[int]) -> None:
         self._schedule = schedule
         self._lanes = lanes = schedule.layout.lanes
-        self._clocks = [Clock() for _ in schedule.clocks]
+        self._clocks = [ClockEdges() for _ in schedule.clocks]
         self._registers = registers_of(schedule)
         self._models = [self._model(number, powered_ns) for number in range(len(lanes))]
         self._waiting: list[deque[Chain]] = [deque() for _ in lanes]

@@ -13,7 +13,7 @@ from icestrand_platforms import PreviewBoard
 from icestrand_platforms.planning.plan import make_plan
 from icestrand_platforms.simulated.preview import board as board_module
 from icestrand_platforms.simulated.preview import line
-from icestrand_platforms.simulated.preview.model import Model
+from icestrand_platforms.simulated.preview.model import BoardModel
 from sim_tests.support import wire
 from sim_tests.support.layouts import MIXED, TINY, layout, strip
 from sim_tests.support.lockstep import flat, host, noise, run
@@ -66,7 +66,7 @@ def test_a_long_show_forgets_its_oldest_frames(monkeypatch):
 
 def test_endless_garbage_is_not_kept_and_counts_once(monkeypatch):
     monkeypatch.setattr(line, "MAX_PACKET_BYTES", 1000)
-    model = Model(make_plan(TINY).design)
+    model = BoardModel(make_plan(TINY).design)
     for _ in range(20):
         model.to_board.write(b"\x55" * 900)
         run(model, 0.001)
@@ -76,7 +76,7 @@ def test_endless_garbage_is_not_kept_and_counts_once(monkeypatch):
 
 
 def test_the_counters_wrap():
-    model = Model(make_plan(TINY).design)
+    model = BoardModel(make_plan(TINY).design)
     model._status.link_errors = 0xFFFF
     model.to_board.write(b"\1\0" + wire.packet(wire.STATUS))
     run(model, 0.001)

@@ -7,7 +7,7 @@ import lz4.block
 import numpy as np
 import pytest
 
-from icestrand_platforms.simulated.preview.model import Model
+from icestrand_platforms.simulated.preview.model import BoardModel
 from sim_tests.support import video_code, wire
 from sim_tests.support.layouts import MIXED, REPEATING, SMOOTH, TINY, strip
 from sim_tests.support.lockstep import compiled, flat, is_black, run_cycles
@@ -151,7 +151,7 @@ def is_close_call(design, data, cycles):
     outcomes = set()
     for refresh_error, byte_error, queue_error in ERRORS:
         refresh_cycles = design.refresh_cycles + refresh_error * CLOSE_CALL_CYCLES
-        model = Model(Retimed(design, refresh_cycles, deeper=12 * queue_error))
+        model = BoardModel(Retimed(design, refresh_cycles, deeper=12 * queue_error))
         model._replier._byte_cycles += 2 * byte_error
         play(model, b"", cycles)
         outcomes.add(play(model, data, cycles)[0])
@@ -174,7 +174,7 @@ def assert_same_replies(ours, theirs):
 def compare(layout, seed, bursts):
     """Returns how often each thing happened."""
     rig = compiled(layout)
-    design, model, traffic = rig.design, Model(rig.design), Traffic(rig.design, seed)
+    design, model, traffic = rig.design, BoardModel(rig.design), Traffic(rig.design, seed)
     byte_cycles = 10 * design.uart_divisor
     rest = 3 * design.refresh_cycles + 2 * len(design.description_packet) * byte_cycles
     seen, data = Counter(), b""
@@ -238,7 +238,7 @@ def test_same_gamma_dither_and_fades(layout):
     pace = round(np.diff(starts).mean() * design.clock_hz / 1e9)
     assert 0 <= design.refresh_cycles - pace < 150
 
-    model = Model(Retimed(design, pace))
+    model = BoardModel(Retimed(design, pace))
     assert (
         play(model, Traffic(design, seed=3).send_frame(), 3 * design.refresh_cycles)[0] == refusal
     )
@@ -257,7 +257,7 @@ def test_same_gamma_dither_and_fades(layout):
 @pytest.mark.slow
 def test_both_repeat_and_go_dark_at_the_same_times():
     rig = compiled(REPEATING)
-    model, traffic = Model(rig.design), Traffic(rig.design, seed=4)
+    model, traffic = BoardModel(rig.design), Traffic(rig.design, seed=4)
     # The damaged frame puts a repeat off, and does not keep the strips lit.
     data = bytes(500) + traffic.send_frame() + bytes(10_000) + traffic.send_frame()[:-2] + b"\0"
     cycles = round(0.13 * rig.design.clock_hz)

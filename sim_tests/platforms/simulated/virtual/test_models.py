@@ -7,7 +7,7 @@ from icestrand_contract.layout.loading import load_spec
 from icestrand_platforms import WaveformError
 from icestrand_platforms.simulated.virtual.clocked_model import FramedModel, LatchedModel
 from icestrand_platforms.simulated.virtual.rz_model import RzModel
-from icestrand_platforms.simulated.virtual.sampling import Clock
+from icestrand_platforms.simulated.virtual.sampling import ClockEdges
 from sim_tests.support.layouts import layout, strip
 
 GRB = f"{0x12:08b}{0x34:08b}{0x56:08b}"
@@ -26,7 +26,7 @@ class ClockedStrip:
     def __init__(self, *args, **keys):
         own = lane(strip(*args, **keys))
         kind = LatchedModel if own.head.chip == "ws2801" else FramedModel
-        self.clock = Clock()
+        self.clock = ClockEdges()
         self.model = kind(own, own.head.part.signal, self.clock)
 
 
