@@ -11,7 +11,7 @@ from rich.table import Table
 
 
 def console(*, stderr: bool = False) -> Console:
-    """Names and paths are users' text, so nothing is read as markup."""
+    """A console that reads no markup, since names and paths are users' own text."""
     width = None if Console(stderr=stderr).is_terminal else 200
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
 

@@ -123,7 +123,7 @@ def _print_registers(fanout: Summary) -> None:
 
 
 def _wiring_row(number: int, strip: Summary) -> dict[str, object]:
-    """A cell is empty where it has nothing to say, and a column of such cells is left out."""
+    """A strip's row of the wiring table. A column whose cells are all empty is left out."""
     clock = strip.get("clock") if strip["after"] is None else None
     return {
         "strip": number,

@@ -39,7 +39,10 @@ web_port_option = click.option(
 
 @contextmanager
 def preview_ports(layouts: Sequence[LayoutLike], *, linger: bool = False) -> Iterator[list[str]]:
-    """For `--preview`. With `linger`, a user at a terminal keeps the page after the show ends."""
+    """Starts the boards and the page of `--preview`, and gives the boards' ports.
+
+    With `linger`, a user at a terminal keeps the page after the show ends.
+    """
     with Installation(or_built_in(layouts)) as installation:
         say_where(installation.page)
         if open_in_browser(installation.page):
@@ -62,7 +65,10 @@ def say_where(page: Page, view: str = "") -> None:
 
 
 def open_in_browser(page: Page, view: str = "") -> bool:
-    """Only for a user at a terminal with a screen, who does not have the page open already."""
+    """Opens the page for a user at a terminal with a screen, unless it is open already.
+
+    Returns whether a viewer is to be expected.
+    """
     # With no screen, a text browser would take over the terminal.
     has_screen = sys.platform in ("win32", "darwin") or any(
         os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")

@@ -9,7 +9,7 @@ from rich.text import Text
 
 
 def strip_view(picture: NDArray[np.uint8], columns: int, lines: int) -> Text:
-    """Neighbours are averaged where the terminal is too small for them all."""
+    """The picture as text. Neighbours are averaged where the terminal is too small for all."""
     size = min(picture.shape[1], columns), min(picture.shape[0], 2 * max(1, lines))
     rows = np.asarray(Image.fromarray(picture).resize(size, Image.Resampling.BOX)).tolist()
     rows += [[[0, 0, 0]] * size[0]] * (len(rows) % 2)

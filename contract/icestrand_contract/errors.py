@@ -30,12 +30,12 @@ def shorten(value: object) -> str:
 
 
 def counted(number: int, thing: str) -> str:
-    """Such as "1 frame" and "2 frames"."""
+    """A number with its noun, such as "1 frame" or "2 frames"."""
     return f"{number} {thing}" if number == 1 else f"{number} {thing}s"
 
 
 def nearest(word: str, known: Iterable[str]) -> str | None:
-    """The known word that `word` may be a slip for."""
+    """The known word of which `word` may be a misspelling."""
     from difflib import get_close_matches  # here, to keep `import icestrand` quick
 
     near = get_close_matches(word[:60], list(known), n=1)
@@ -43,7 +43,7 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """The cure for an unknown word: the near one, or else all of them."""
+    """Advice for an unknown word: the nearest known one, or else a list of them all."""
     choices = list(known)
     if near := nearest(word, choices):
         return f"Did you mean {near!r}?"

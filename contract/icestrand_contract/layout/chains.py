@@ -36,7 +36,7 @@ def read_after(table: TableReader, earlier: Sequence[StripSpec], count: int) -> 
 
 
 def continued(table: TableReader, strip: StripSpec, earlier: Sequence[StripSpec]) -> StripSpec:
-    """`strip` with what it shares with the strip before it, if the two can be chained."""
+    """Chains `strip` to the one before it, whose shared settings it takes, or refuses to."""
     assert strip.after is not None
     before = earlier[strip.after]
     label = strip_label(strip.after, before)

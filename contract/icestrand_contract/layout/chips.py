@@ -54,7 +54,7 @@ def named_chip(strip: TableReader, own: Mapping[str, Chip]) -> Chip:
 
 
 def _part_number(name: str) -> tuple[list[str], str] | None:
-    """The maker's letters, in any order, and the number that follows them."""
+    """Splits a chip's name into its first letters, sorted, and the number after them."""
     found = re.match(r"([a-z]*)[\W_]*(\d+)", name)
     return (sorted(found[1]), found[2]) if found else None
 

@@ -19,7 +19,7 @@ _X, _Y, _Z = Axis(0), Axis(1), Axis(2)
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """The pixels of all the strips, in the order of a frame."""
+    """Where all the strips' pixels hang, and lie in the picture, in the order of a frame."""
 
     points: Points  # read-only, and all finite
     size: tuple[int, int]  # the picture's width and height
@@ -35,7 +35,10 @@ class Placement:
 
 
 def place(*layouts: LayoutSpec) -> Placement:
-    """The picture covers every matrix and map. If there is none, each strip is a row of it."""
+    """Places the pixels in one picture, which covers every matrix and map.
+
+    If there is none, each strip is a row of the picture.
+    """
     points = np.concatenate([_stated_points(layout) for layout in layouts])
     corners = np.array([corner for layout in layouts for corner in _stated_corners(layout)])
     if np.isnan(points).all():
@@ -100,7 +103,7 @@ def _stated_points(layout: LayoutSpec) -> Points:
 
 
 def _stated_corners(layout: LayoutSpec) -> list[Points]:
-    """A map that states its picture's size keeps it, even where its edges have no pixels."""
+    """The corners of a map that states its picture's size, which holds even with empty edges."""
     if not (pixel_map := layout.settings.map) or not pixel_map.grid:
         return []
     width, height = pixel_map.grid
@@ -153,7 +156,7 @@ def _chosen_axes(layouts: Sequence[LayoutSpec]) -> tuple[Axis, Axis] | None:
 
 
 def _widest_axes(points: Points) -> tuple[Axis, Axis]:
-    """Wherever y is one of the two, it runs down."""
+    """The two axes along which the points spread most. If y is one of them, it runs down."""
     x, y, z = np.ptp(points, axis=0)
     if z <= min(x, y):
         return _X, _Y

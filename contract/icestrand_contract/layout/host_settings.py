@@ -5,7 +5,7 @@ from .model import Color, LayoutSpec, Tint
 
 
 def host_settings(layout: LayoutSpec) -> tuple[str, ...]:
-    """Those that `layout` uses, each as it is written in the file."""
+    """The host's settings that `layout` uses, each named as it is in the file."""
     settings, strips = layout.settings, layout.strips
     used = {key: getattr(settings.color, key) != getattr(Color, key) for key in COLOR_KEYS}
     for key in TINT_KEYS:

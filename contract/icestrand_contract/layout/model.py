@@ -211,7 +211,7 @@ def is_white_only(strip: StripSpec) -> bool:
 
 
 def sent_gain(strip: StripSpec) -> tuple[int, int, int]:
-    """An HD108 ignores black with no gain at all, and would stay lit. So it gets the least."""
+    """The gain that goes on the wire. An HD108 gets at least 1, or it would ignore black."""
     if strip.part.needs_gain and not any(strip.gain):
         return 1, 1, 1
     return strip.gain

@@ -6,11 +6,11 @@ from ..errors import suggest
 
 
 def numbers_named(name: str, names: Sequence[str]) -> list[int]:
-    """`names` has each strip's. An empty name stands for no strip."""
+    """The numbers of the strips called `name`, given each one's name. An empty one finds none."""
     return [number for number, each in enumerate(names) if name and each.lower() == name.lower()]
 
 
 def cure_for_name(name: str, names: Sequence[str]) -> str:
-    """For a name that no strip has."""
+    """What to advise when no strip has that name."""
     known = sorted(set(names) - {""})
     return suggest(name, known) if known else "Use its number, or name it in the layout."

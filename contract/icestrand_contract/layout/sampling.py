@@ -27,7 +27,7 @@ class Cells(NamedTuple):
 
 
 def unit_cells(positions: Positions) -> Cells:
-    """For positions that count a picture's pixels already."""
+    """The cells of one axis, for positions that are in a picture's pixels already."""
     return _nearest(positions, 1.0)
 
 

@@ -59,5 +59,5 @@ class PixelMap:
 
     @property
     def points(self) -> Points:
-        """Before `offset`. A pixel that the file marks as unused has NaN."""
+        """Each pixel's point, before `offset`. One that the file marks as unused has NaN."""
         return np.frombuffer(self.coordinates).reshape(-1, 3)

@@ -47,7 +47,7 @@ def read_gain(table: TableReader, chip: Chip) -> tuple[int, int, int]:
 
 
 def read_tint(table: TableReader) -> dict[str, Any]:
-    """Those of gamma, brightness and white_balance that `table` has."""
+    """The values of gamma, brightness and white_balance, as far as `table` has them."""
     found: dict[str, Any] = {
         "gamma": table.number("gamma", 0.1, 5),
         "brightness": table.number("brightness", 0, 1),

@@ -57,7 +57,7 @@ class TableReader:
         ]
 
     def value(self, key: str) -> object:
-        """Unchecked, for a key that has several forms."""
+        """A key's value with no check, for a key that has several forms."""
         value: Any = self._values.get(key)
         return value.tolist() if hasattr(value, "tolist") else value
 

@@ -87,7 +87,7 @@ def parse_document(text: str, source: str) -> dict[str, Any]:
 
 
 def decode_text(data: bytes) -> str:
-    """A legacy code page cannot be told from another, so its letters become UNDECODABLE."""
+    """Decodes a Unicode file. Letters of a legacy code page become UNDECODABLE."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and 0 in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"

@@ -61,7 +61,7 @@ class Description:
 
 
 def encode_description(description: Description) -> bytes:
-    """As much as fits in the block RAMs that the indispensable keys take anyway."""
+    """A description's body. Optional keys are left out where they would take another block RAM."""
     document = _document(description)
     bodies = [_compress(document)]
     for key in _SPARE_KEYS:
@@ -94,7 +94,10 @@ def reply_blocks(packet_bytes: int) -> int:
 
 
 def _document(description: Description) -> Document:
-    """A host of the first release refuses any new key in "layout", so those stand beside it."""
+    """The description as JSON data.
+
+    The oldest hosts refuse an unknown key in "layout", so newer keys stand beside it.
+    """
     layout, settings = description.layout, description.layout.settings
     link: Document = {"baud": description.baud, "compression": description.unpack_ns > 0}
     if settings.blank_after:
@@ -145,7 +148,7 @@ def _read_layout(document: Document) -> LayoutSpec:
 
 
 def _budget(supply: Supply, strip_count: int) -> list[Any]:
-    """Its amps, then the first and last of each run of its strips. No run means all of them."""
+    """A supply as a list: its amps, then the ends of each run of its strips, or none for all."""
     budget: list[Any] = [short(supply.max_amps)]
     if len(supply.strips) < strip_count:
         for run in supply.runs:
@@ -171,7 +174,7 @@ def _pulse_runs(built: Sequence[BuiltLane]) -> list[list[int]]:
 
 
 def _read_built(document: Document, lane_count: int) -> tuple[BuiltLane, ...] | None:
-    if "video_ns" not in document:  # which only boards of the first release lack
+    if "video_ns" not in document:  # such a board states neither pins nor pulses
         return None
     pins = [_texts(names) for names in zip(*document.get("pins", []))]
     pulses: list[Pulses | None] = []

@@ -27,19 +27,19 @@ def true_tables(layout: LayoutSpec) -> Document:
 
 
 def every_host_reads(layout: LayoutSpec) -> bool:
-    """Whether a host of the first release can read `true_tables`. It refuses unknown keys."""
+    """Whether even the oldest hosts, which refuse unknown keys, can read `true_tables`."""
     return not any(_later_keys(strip) or _is_later(strip.part) for strip in layout.strips)
 
 
 def stand_in_tables(layout: LayoutSpec) -> Document:
-    """Strips that such a host can read, and that give each lane its bytes."""
+    """Substitute strips that the oldest hosts can read, and that give each lane its bytes."""
     strips = [table for lane in layout.lanes for table in _stand_ins(lane)]
     needs_bytes = any(table["chip"] == _BYTE_CHIP["name"] for table in strips)
     return _tables([_BYTE_CHIP] if needs_bytes else [], strips)
 
 
 def short(number: float) -> float:
-    """300 for 300.0, which saves two bytes."""
+    """A number as JSON writes it shortest: 300 for 300.0."""
     return int(number) if number == int(number) else number
 
 
@@ -110,12 +110,12 @@ def _later_chip_keys(chip: Chip) -> Document:
 
 
 def _without_defaults(**keys: tuple[object, object]) -> Document:
-    """Each key comes with its value and its default."""
+    """The keys whose value is not their default. Each is given as a pair of the two."""
     return {key: value for key, (value, default) in keys.items() if value != default}
 
 
 def _stand_ins(lane: Lane) -> Iterator[Document]:
-    """Each real LED is a pixel, with the right colours wherever a chip of that time had them."""
+    """A lane's substitute strips: a pixel for each real LED, in its colours where possible."""
     if strip_header(lane.head):
         # A second strip would bring a second header.
         yield _first_keys(lane.head) | {"length": lane.leds}

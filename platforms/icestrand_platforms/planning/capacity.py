@@ -133,7 +133,7 @@ def _output_blocks(design: Design) -> int:
 
 
 def _cells(design: Design, frame_blocks: int) -> int:
-    """A fit to built designs. A test holds it to the examples."""
+    """Estimates the logic cells, by a fit to built designs. A test holds it to the examples."""
     settings = design.layout.settings
     cells = 800  # the link and the frames, with no option
     cells += 8 * frame_blocks

@@ -13,7 +13,7 @@ from .plan import make_plan
 
 
 def starter_text(source: str, *, board: str, chip: str, count: int, length: int) -> str:
-    """The text for the file `source`. It refuses what would not build."""
+    """The text of a new layout file named `source`. It refuses what would not build."""
     strips = {"chip": chip, "count": count, "length": length}
     wanted = read_layout({"board": board, "strips": [strips]}, source)
     spare_pin = Pinout(find_board(wanted)).free[-1]

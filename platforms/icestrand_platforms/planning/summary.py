@@ -74,7 +74,7 @@ def _strips(plan: Plan) -> list[Summary]:
 
 
 def _strip(plan: Plan, number: int, lane_number: int) -> Summary:
-    """A chained strip has the pins of the strip at the head of its chain."""
+    """A strip's entry. A chained strip has the pins of the strip at the head of its chain."""
     strip, wiring = plan.layout.strips[number], plan.wiring
     entry = {key: getattr(strip, key) for key in _STRIP_KEYS}
     entry["inverted"] = strip.part.invert

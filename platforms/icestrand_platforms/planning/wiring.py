@@ -34,7 +34,7 @@ class Wiring:
 
     @property
     def outputs(self) -> list[Pin]:
-        """In the order of the controller's `pins`."""
+        """The output pins, in the order of the controller's `pins`."""
         shared = [pin for pin in (self.shift_clock, self.latch_clock) if pin]
         return [*self.direct, *self.clocks, *self.registers, *shared]
 

@@ -26,7 +26,7 @@ _MAX_DOT = 16
 
 
 def as_hung(layout: LayoutSpec, frame: Sequence[Pixels]) -> Rgb:
-    """A dot for each pixel. The layout's gamma is undone, since a screen applies its own."""
+    """A picture with a dot for each pixel. Gamma is undone, since a screen applies its own."""
     colors = [
         _light(strip, leds) ** (1 / (strip.tint.gamma or layout.settings.color.gamma))
         for strip, leds in zip(layout.strips, frame)
@@ -57,7 +57,7 @@ def _light(strip: StripSpec, leds: Pixels) -> Pixels:
 
 
 class Recording:
-    """A .gif keeps the frames with their times, up to MAX_GIF_FRAMES. A .png keeps the last."""
+    """Collects pictures for a file. A .gif keeps up to MAX_GIF_FRAMES, and a .png the last."""
 
     def __init__(self, path: Path) -> None:
         self._path, self._animated = path, path.suffix.lower() == ".gif"

@@ -38,7 +38,7 @@ _SECOND_HALF = "-device u -run map_ffs:"
 
 
 def build(plan: Plan, out: Path, *, seed: int = 1, progress: Progress = quiet) -> dict[str, Any]:
-    """Returns the report. `out` changes only if the build succeeds and meets timing."""
+    """Builds into `out` and returns the report. `out` changes only if timing is met."""
     require_tools()
     out.mkdir(parents=True, exist_ok=True)
     # Inside `out`, so that a folder that cannot be written fails at once and the moves are atomic.
@@ -67,7 +67,10 @@ def build(plan: Plan, out: Path, *, seed: int = 1, progress: Progress = quiet) -
 
 
 def reached_hz(placed: dict[str, Any], clock_hz: float) -> float:
-    """From nextpnr's report. It works out the PLL's rate itself, so check what it aimed for."""
+    """The clock that nextpnr's report says was reached. It refuses one that is too slow.
+
+    nextpnr works out the PLL's rate itself, so this also checks what it aimed for.
+    """
     clocks = list(placed["fmax"].values())
     if len(clocks) != 1 or not isclose(clocks[0]["constraint"] * 1e6, clock_hz, rel_tol=0.002):
         raise BuildError(

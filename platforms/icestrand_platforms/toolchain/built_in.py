@@ -45,7 +45,7 @@ def digest(summary: Summary) -> str:
 
 
 def holds_budget(report: Summary) -> bool:
-    """The first release built no budget in. Its reports are those without a name."""
+    """Whether a build holds the current budget. One whose report has no "name" does not."""
     return "name" in report
 
 
@@ -81,7 +81,7 @@ def _fanout(summary: Summary) -> list[Any]:
 
 
 def _own_waveforms(summary: Summary) -> Summary:
-    """A built-in chip's timing is not the layout's doing, and a release may improve it."""
+    """The waveforms of the layout's own chips. A release may improve a built-in chip's."""
     own = {strip["chip"] for strip in summary["strips"]} - set(CHIPS)
     return {
         chips: waveform

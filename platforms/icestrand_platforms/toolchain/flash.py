@@ -34,7 +34,7 @@ class Build:
 
     @property
     def loses_its_port(self) -> bool:
-        """An FT232H has one channel, which the programmer takes from the serial driver."""
+        """Whether flashing removes the serial port, as it does on an FT232H, with one channel."""
         return self.bridge == "ft232h"
 
 

@@ -121,7 +121,7 @@ def _run(command: list[str], build: Build, timeout: float) -> None:
 
 
 def _how_to_install(names: list[str]) -> str:
-    """The system's packages first, since they bring libftdi and libusb with them."""
+    """Advice on getting a programmer. A system package is best: it brings libftdi and libusb."""
     best, system = _PROGRAMMERS[names[0]], sys.platform
     suite = "OSS CAD Suite, with its bin folder on PATH"
     if system == "linux" and best.apt:

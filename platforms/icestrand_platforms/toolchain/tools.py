@@ -36,7 +36,10 @@ def cache_dir() -> Path:
 
 
 def why_tools_cannot_run() -> str | None:
-    """They are WebAssembly, and its runtime installs on more computers than it runs on."""
+    """Why this computer cannot run the FPGA tools, if so.
+
+    They are WebAssembly, whose runtime installs on more computers than it runs on.
+    """
     # Not the processor's name, since 32-bit Raspberry Pi OS may have a 64-bit kernel.
     if sys.maxsize <= 2**32:
         return "the FPGA tools need a 64-bit system and Python, and this Python is 32-bit."
@@ -76,14 +79,14 @@ def run_tool(tool: str, arguments: Sequence[str], folder: Path, progress: Progre
 
 
 def _command(tool: str) -> list[str]:
-    """Through this interpreter, so that no script has to be found on PATH."""
+    """A tool's command line. It uses this interpreter, so no script has to be on PATH."""
     package, function = _PACKAGES[tool], "run_" + tool.replace("-", "_")
     code = f"import sys, {package}; sys.exit({package}.{function}(sys.argv[1:]))"
     return [sys.executable, "-P", "-c", code]
 
 
 def _warm_up(tool: str, folder: Path, progress: Progress) -> None:
-    """A tool compiles itself on its first run, and two that do so at once spoil its cache."""
+    """Runs a tool once, under a lock. It compiles itself then, and two at once spoil its cache."""
     if tool in _warm:
         return
     with (

@@ -94,7 +94,7 @@ def _check_size(text: str) -> None:
 
 
 def _filled_rows(text: str, separator: str) -> Iterator[Row]:
-    """Those that are not empty, without the empty cells at their ends."""
+    """The rows that are not empty, without the empty cells at their ends."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     number = 1
     try:
@@ -111,7 +111,7 @@ def _filled_rows(text: str, separator: str) -> Iterator[Row]:
 
 
 def _find_separator(text: str) -> str:
-    """The one that splits the first rows most cleanly into numbers."""
+    """The separator that splits the first rows most cleanly into numbers."""
     lines = islice(_FILLED_LINE.finditer(text), 2 * MAX_ROWS_BEFORE_POINTS)
     sample = "\n".join(line[0] for line in lines)
 
@@ -151,7 +151,7 @@ def _find_table(top: Sequence[Row]) -> tuple[int, list[int], Row | None]:
 
 
 def _unnamed_columns(row: Row, above: Row | None) -> list[int]:
-    """Those from the first coordinate to the last if the row is a point, or else none."""
+    """The columns from the first coordinate to the last, or none if the row is not a point."""
     filled = [column for column, cell in enumerate(row.cells) if cell]
     if len(filled) < 2 or not all(is_number(row.cells[column]) for column in filled[:3]):
         return []
@@ -163,7 +163,7 @@ def _unnamed_columns(row: Row, above: Row | None) -> list[int]:
 
 
 def _named_columns(row: Row) -> list[int]:
-    """Those of x, y and perhaps z if the row is a header that has them, or else none."""
+    """The columns of x, y and perhaps z, or none if the row is not a header that names them."""
     columns: dict[str, int] = {}
     for column, cell in enumerate(row.cells):
         if name := _AXIS_NAME.fullmatch(cell.lower()):
@@ -174,7 +174,7 @@ def _named_columns(row: Row) -> list[int]:
 
 
 def _check_widths(table: Sequence[Row], model: Row) -> None:
-    """An unquoted decimal comma shows as a number too many. A remark in words does no harm."""
+    """Refuses a row with a number too many, as from an unquoted decimal comma. Words may follow."""
     width = len(model.cells)
     for row in table:
         if len(row.cells) > width and is_number(row.cells[width]):

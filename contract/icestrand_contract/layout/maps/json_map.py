@@ -33,7 +33,7 @@ def read_json_map(text: str, pixels: int) -> MapFile:
 
 
 def _parse(text: str) -> object:
-    """Every number in the result is a float."""
+    """Parses JSON, or JavaScript that is nearly so. Every number in the result is a float."""
     if sum(map(text.count, ',"/[{')) > MAX_MARKS:
         raise MapError(
             f"it has more than {MAX_MARKS:,} commas, quotes and brackets. Keep only the points."
@@ -54,7 +54,7 @@ def _parse(text: str) -> object:
 
 
 def _as_json(text: str) -> str:
-    """Each line keeps its number."""
+    """Mends comments, last commas and bare fractions. Each line keeps its number."""
     text = _COMMENTS.sub(lambda match: match[1] or " " + "\n" * match[0].count("\n"), text)
     text = _LAST_COMMAS.sub(lambda match: match[1] or " ", text)
     return _BARE_FRACTIONS.sub("0.", text).replace("\N{NO-BREAK SPACE}", " ")
@@ -65,7 +65,7 @@ def _row(index: int) -> str:
 
 
 def _listed_points(entries: list[Any], pixels: int) -> MapFile:
-    """Pixelblaze's and Fadecandy's. In the latter, null stands for a pixel that is not used."""
+    """Reads Pixelblaze's or Fadecandy's list of points. In the latter, null is an unused pixel."""
     used = [index for index, entry in enumerate(entries) if entry is not None]
     if not used:
         raise MapError("its list has no points. Give one for each pixel.")
@@ -94,7 +94,7 @@ def _point(entry: object, index: int) -> tuple[float, float, float]:
 
 
 def _ledmap(document: dict[str, Any], pixels: int) -> MapFile:
-    """WLED's. It lists the picture's places row by row, with the LED at each or -1 for none."""
+    """Reads WLED's map: the picture's places row by row, with the LED at each or -1 for none."""
     entries = list(map(_unquoted, document["map"]))
     width, height = _ledmap_size(document, len(entries))
     places: dict[int, int] = {}  # by LED
@@ -118,7 +118,7 @@ def _ledmap(document: dict[str, Any], pixels: int) -> MapFile:
 
 
 def _ledmap_size(document: dict[str, Any], entries: int) -> tuple[int, int]:
-    """With neither a width nor a height, the map is one row."""
+    """The width and height of a WLED map. If it states neither, it is one row."""
     width, height = _side(document, "width"), _side(document, "height")
     if width and height and width * height != entries:
         raise MapError(
@@ -147,5 +147,5 @@ def _is_whole(value: object) -> bool:
 
 
 def _quoted(value: object) -> str:
-    """Nearly as the file has it."""
+    """A value for a message, nearly as the file has it."""
     return re.sub(r"(?<=\d)\.0\b", "", shorten(value))

@@ -30,7 +30,7 @@ def is_number(cell: str) -> bool:
 def read_numbers(
     cells: Sequence[str], usual_mark: str, row_of: Callable[[int], str]
 ) -> list[float]:
-    """All the cells have one decimal mark. `usual_mark` is that of files with this separator."""
+    """Reads cells that share one decimal mark. `usual_mark` is that of files of this kind."""
     mark = _decimal_mark(cells, usual_mark, row_of)
     pattern, to_plain = _PATTERNS[mark], _TO_PLAIN[mark]
     for index, cell in enumerate(cells):
@@ -45,7 +45,7 @@ def read_numbers(
 
 
 def _decimal_mark(cells: Sequence[str], usual_mark: str, row_of: Callable[[int], str]) -> str:
-    """The first number that reads only one way decides."""
+    """The cells' decimal mark, as the first number that reads only one way has it."""
     marked = [index for index, cell in enumerate(cells) if "." in cell or "," in cell]
     for index in marked:
         marks = [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(cells[index])]

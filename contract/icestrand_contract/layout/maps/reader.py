@@ -26,7 +26,7 @@ _SCRIPT = re.compile(r"\bfunction\s*\w*\s*\(")
 
 
 def read_map(top: TableReader, strips: Sequence[StripSpec], source: str) -> PixelMap:
-    """`source` is the layout's file, from whose folder the map's path counts."""
+    """Reads [map] and its file, whose path is relative to the layout's file, `source`."""
     if "matrix" in top:
         raise top.error("map", "a layout has a [matrix] or a [map], not both. Remove one.")
     table = top.table("map")
@@ -105,7 +105,7 @@ def _read_text(path: Path) -> str:
 
 
 def _parse(text: str, pixels: int) -> MapFile:
-    """The content tells the format, since these files go by many names."""
+    """Parses a map file. Its content tells the format, since these files go by many names."""
     if not text.strip():
         raise MapError("it is empty. Save it again.")
     try:

@@ -12,7 +12,7 @@ from .replies import LiveStatus
 
 
 class Fade:
-    """After each frame, the previous one's weight falls to 0 in the time since the frame before."""
+    """The blend into a new frame. It lasts as long as the gap between that frame and the last."""
 
     def __init__(self) -> None:
         self._frame_at = -inf
@@ -24,7 +24,7 @@ class Fade:
         self._frame_at = now
 
     def cut(self) -> None:
-        """The next frame appears at once."""
+        """Ends the blend, and lets the next frame appear at once."""
         self._frame_at = -inf
         self._step_cycles = 0
 
@@ -74,7 +74,7 @@ class Display:
 
     @property
     def is_full(self) -> bool:
-        """With only two buffers, a frame that waits is where the next would be written."""
+        """Whether no buffer is free: of only two, the frame that waits has the back one."""
         return self._pending is not None and self._design.buffers == 2
 
     @property
@@ -97,11 +97,11 @@ class Display:
         return max(self._started_at, arriving.last_at, arriving.done_at) + self._repeat_cycles
 
     def postpone_repeat(self, arriving: Arrival) -> None:
-        """A repeat that began while a frame arrived would keep it waiting, to be displaced."""
+        """Puts off repeating the last frame while a new one arrives, which would have to wait."""
         self._arriving = arriving
 
     def hear(self, now: float) -> None:
-        """Any whole request keeps the strips lit."""
+        """Notes a whole request, which keeps the strips lit for another `blank_after`."""
         if self._settings.blank_after:
             self._silent_at = now + self._settings.blank_after * self._design.clock_hz
 

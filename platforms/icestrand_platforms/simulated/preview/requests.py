@@ -30,7 +30,7 @@ _FRAMES = (Request.FRAME, Request.FRAME_LZ4, Request.FRAME_VIDEO)
 
 @dataclass
 class _Job:
-    """The packet that the board has turned to."""
+    """The packet that the board is working on."""
 
     kind: int | None  # None unless this board knows it
     began_at: float
@@ -128,7 +128,7 @@ class Dispatcher:
         return Unpacked(frame, len(body))
 
     def _give_up(self, job: _Job, unpacked: Unpacked, overflow_at: float) -> None:
-        """The rest of the packet goes by unread."""
+        """Abandons a video frame. The rest of its packet goes by unread."""
         pieces_done = 0
         if job.finish_times is not None:
             pieces_done = int(np.sum(job.finish_times[:-1] < overflow_at))
@@ -157,7 +157,7 @@ class Dispatcher:
         self._free_at = now + (HEADER_BYTES + 1) * BODY_SPACING
 
     def _needs_a_buffer(self, job: _Job) -> bool:
-        """A video frame displaces no frame that waits, since it may build on that one."""
+        """Whether it must wait for a free buffer. A video frame may build on the one that waits."""
         return job.kind == Request.FRAME_VIDEO and bool(
             job.unpacked and len(job.unpacked.work.ends)
         )

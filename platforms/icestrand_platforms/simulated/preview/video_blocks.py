@@ -18,7 +18,7 @@ _PAST_THE_END = BLOCK_PIXELS * video.MAX_PIXEL_BYTES * _WINDOW_BITS // 8 + 4  # 
 
 
 class Blocks(NamedTuple):
-    """Each field has a number for each block."""
+    """A table of blocks. Each field is an array with a number for each block."""
 
     header: Numbers
     first_bit: Numbers  # of its codes
@@ -39,7 +39,7 @@ class Scan:
 
 
 def scan(data: bytes, size: int, *, has_base: bool) -> Scan:
-    """Each block's place depends on the one before, so this part cannot be left to NumPy."""
+    """Finds the blocks in a loop, since each one's place depends on the one before."""
     padded = np.frombuffer(data + bytes(_PAST_THE_END), np.uint8)
     windows, bits, end = _windows(padded), np.unpackbits(padded).tobytes(), 8 * len(data)
     window_at = windows.data
@@ -77,7 +77,7 @@ def scan(data: bytes, size: int, *, has_base: bool) -> Scan:
 def read_residuals(
     windows: NDArray[np.uint16], blocks: Blocks, pixel_bytes: int
 ) -> NDArray[np.uint8]:
-    """By pixel, channel and block. A short block's pixels are its last ones."""
+    """The residuals by pixel, channel and block. A short block's pixels are its last ones."""
     residuals = np.empty((BLOCK_PIXELS, pixel_bytes, len(blocks.header)), np.uint8)
     values, lengths = (table.reshape(-1) for table in _tables())
     first_k, other_k = video.FIRST_K.of(blocks.header), video.OTHER_K.of(blocks.header)

@@ -12,7 +12,7 @@ def announce(step: str) -> None:
 
 
 def _past_pytest() -> AbstractContextManager[object]:
-    """pytest holds all output back until a test ends, which here may be minutes away.
+    """Suspends pytest's capture, which would hold output back for a test of several minutes.
 
     Its configuration is found by a search, since a plugin would load in every project's tests.
     """

@@ -93,7 +93,7 @@ class VirtualBoard(ServedBoard):
         rig.replies.clear()
 
     def _resting(self) -> bool:
-        """With nothing to do until a host sends, time stands still and costs no processor."""
+        """Whether nothing can happen until a host sends. Time then stands still, at no cost."""
         rig = self._rig
         return not rig.to_board.bits and rig.cycle - rig.last_active > self._rest_cycles
 

@@ -35,7 +35,7 @@ def idle_outputs(design: Design) -> list[int]:
 
 
 class VirtualChip(wiring.Component):
-    """`outputs` is the controller's pins and then tx, registered as the I/O cells do."""
+    """The controller. `outputs` is its pins and then tx, registered as the I/O cells do."""
 
     def __init__(self, design: Design) -> None:
         self._design = design
@@ -53,7 +53,7 @@ class VirtualChip(wiring.Component):
 
 
 class _UnclearedRam(wiring.Component):
-    """Like SPRAM, it powers up with garbage and reads garbage during a write.
+    """A RAM that, like SPRAM, powers up with garbage and reads garbage during a write.
 
     Each byte is stored XORed with a hash of its address, which spares a huge initial value.
     """

@@ -16,7 +16,10 @@ from .sampling import ClockEdges
 
 
 class Strips:
-    """The pins must have the levels `pins` at `powered_ns`, when reset ends."""
+    """Decodes a design's pins into refreshes.
+
+    `pins` has their levels at `powered_ns`, when reset ends. Those must be the idle ones.
+    """
 
     def __init__(self, schedule: Schedule, powered_ns: float, pins: Sequence[int]) -> None:
         self._schedule = schedule
