@@ -13,7 +13,7 @@ import aiohttp
 import numpy as np
 from PIL import Image
 
-from icestrand_shows.scenes.tree import SHOW_SECONDS
+from icestrand_shows.scenes.demos.tree import SHOW_SECONDS
 from sim_tests.support.browser import chromium
 from sim_tests.support.layouts import ROOT
 

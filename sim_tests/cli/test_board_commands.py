@@ -12,7 +12,7 @@ from icestrand.inspection.probing import LinkResult
 from icestrand_cli.strip_view import strip_view
 from icestrand_platforms import VirtualBoard
 from icestrand_platforms.simulated.virtual.compiled import find_compiler
-from icestrand_shows.scenes.demo import demo_images
+from icestrand_shows.scenes.demos.banner import demo_images
 from sim_tests.support.command import COMMAND, invoke
 from sim_tests.support.layouts import MIXED, SMALL_TOML
 from sim_tests.support.tools import require

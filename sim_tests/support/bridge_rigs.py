@@ -11,13 +11,13 @@ import numpy as np
 from icestrand.connection import open_connection
 from icestrand_contract.layout.loading import load_spec
 from icestrand_platforms import PreviewBoard
-from icestrand_shows.bridge.answers import Answers
-from icestrand_shows.bridge.artnet import ArtnetReceiver
 from icestrand_shows.bridge.bridge import Bridge
-from icestrand_shows.bridge.channel_map import ChannelMap
-from icestrand_shows.bridge.ddp import DdpReceiver
-from icestrand_shows.bridge.opc import OpcReceiver
-from icestrand_shows.bridge.sacn import SacnReceiver
+from icestrand_shows.bridge.frames.channel_map import ChannelMap
+from icestrand_shows.bridge.protocols.artnet import ArtnetReceiver
+from icestrand_shows.bridge.protocols.ddp import DdpReceiver
+from icestrand_shows.bridge.protocols.opc import OpcReceiver
+from icestrand_shows.bridge.protocols.receiver import Answers
+from icestrand_shows.bridge.protocols.sacn import SacnReceiver
 from icestrand_shows.bridge.settings import Settings
 from icestrand_shows.bridge.tally import Tally
 from sim_tests.support.layouts import layout, strip

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import icestrand
 from icestrand.pixels.mapping import Canvas
 from icestrand_contract.layout.loading import load_spec
-from icestrand_shows.scenes.opening import open_source
+from icestrand_shows.scenes.files.opening import open_source
 from icestrand_shows.scenes.player import Player
 
 

@@ -8,7 +8,7 @@ import icestrand
 from icestrand_platforms import VirtualBoard
 from icestrand_platforms.simulated.virtual.demo import demo_setup, save_demo
 from icestrand_platforms.simulated.virtual.picture import Recording
-from icestrand_shows.scenes.demo import demo_images
+from icestrand_shows.scenes.demos.banner import demo_images
 
 from ..output import say, steps
 

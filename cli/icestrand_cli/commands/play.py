@@ -3,7 +3,7 @@
 import click
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
-from icestrand_shows.scenes.opening import DEFAULT_FPS, open_source
+from icestrand_shows.scenes.files.opening import DEFAULT_FPS, open_source
 from icestrand_shows.scenes.player import Player, Tally
 
 from ..options import Connect, play_options

@@ -10,7 +10,7 @@ import icestrand
 from icestrand_contract.layout.loading import LayoutLike
 from icestrand_page.server import SPINNING
 from icestrand_platforms.simulated.preview.installation import Installation
-from icestrand_shows.scenes.tree import FRAMES_PER_SECOND, TreeShow, tree_layout
+from icestrand_shows.scenes.demos.tree import FRAMES_PER_SECOND, TreeShow, tree_layout
 
 from ..output import say
 from ..preview_boards import (

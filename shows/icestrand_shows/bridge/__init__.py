@@ -1,6 +1,8 @@
 """The network bridge behind `icestrand serve`. docs/network.md is its manual.
 
-A packet goes from `server` to its protocol's receiver. That finds its place in a frame with a
-`numbering`, and writes it into an `assembler`. Whole frames go from there to the `feeder`, which
-owns the boards.
+    packets --> network/ --> protocols/ --> frames/ --> feeder.py --> boards
+
+`network/` reads the sockets. A receiver in `protocols/` checks each packet and takes out its
+levels. `frames/` finds where those belong, and gathers them into whole frames. The feeder hands the
+newest frame to the boards, and `bridge.py` joins the four.
 """

@@ -11,10 +11,10 @@ from icestrand.connection import Connection, boards_of, sessions_of
 from icestrand_contract.errors import IcestrandError
 
 from . import guide
-from .assembler import SOURCE_SECONDS
-from .channel_map import ChannelMap
 from .feeder import Feeder
-from .server import Server
+from .frames.assembler import SOURCE_SECONDS
+from .frames.channel_map import ChannelMap
+from .network.listener import Server
 from .settings import Settings
 from .tally import Tally, printable
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from .channel_map import ChannelMap
-from .numbering import RGB
+from .frames.channel_map import ChannelMap
+from .frames.numbering import RGB
 from .settings import EVERY_INTERFACE, TITLES, Settings
 
 _PLACES = {

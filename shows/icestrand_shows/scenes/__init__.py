@@ -1,1 +1,1 @@
-"""What `icestrand play` does. docs/playing.md is the manual."""
+"""Scenes, and the player that shows them in time. docs/playing.md is the manual."""

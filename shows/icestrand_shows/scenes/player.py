@@ -7,7 +7,7 @@ from typing import Protocol
 
 from icestrand.connection import Connection, sessions_of
 
-from .source import Cue, MediaError, Source
+from .scene import Cue, MediaError, Source
 
 _HOLD_POLL_SECONDS = 1.0
 

@@ -1,9 +1,11 @@
 """Turns one controller of an xLights show into a layout. docs/xlights.md is its manual.
 
-    files -> controllers ---------------+-> ports -> strips -> pins -> text
-          -> models -> start_channels --+             |
-               |                                    pixels            commands
-             nodes
+    show/     files -> controllers ---------------+-> ports
+                    -> models -> start_channels --+     |
+                         |                              v
+                       nodes            layout/       strips -> pins -> text
+                                                        |
+                                                      chips
 
-`importing.py` runs these steps in order.
+`importing.py` runs these steps in order, and `commands.py` writes the commands that use the layout.
 """

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from icestrand_contract.errors import shorten
 
-from .controllers import Controller, Output
 from .report import Remarks
+from .show.controllers import Controller, Output
 
 _UNIVERSE_PROTOCOLS = {"e131": "sacn", "artnet": "artnet"}
 _THIS_COMPUTER = ("127.0.0.1", "localhost")

@@ -17,17 +17,16 @@ from icestrand_platforms.planning.plan import make_plan
 from icestrand_platforms.planning.starter import settings_text
 
 from .commands import play_command, serve_command
-from .controllers import Controller, find_controller, read_controllers
-from .files import show_folder
-from .models import read_models
+from .layout.pins import Place, place_ports
+from .layout.strips import ImportedStrip, StripMaker, check_totals
+from .layout.text import comment, setting, strips_text
 from .names import printable
-from .pins import Place, place_ports
-from .ports import String, find_ports
 from .report import Report
-from .start_channels import place_models
-from .strips import ImportedStrip, StripMaker
-from .text import comment, setting, strips_text
-from .totals import check_totals
+from .show.controllers import Controller, find_controller, read_controllers
+from .show.files import show_folder
+from .show.models import read_models
+from .show.ports import String, find_ports
+from .show.start_channels import place_models
 
 MAX_IMPORTED_STRIPS = 4 * MAX_STRIPS  # past what a layout allows, so that it can be split by hand
 _ANY_CHIP = "ws2811"

@@ -9,8 +9,8 @@ import pytest
 
 from icestrand import IcestrandError
 from icestrand.connection import connect
-from icestrand_shows.bridge import sockets
 from icestrand_shows.bridge.bridge import Bridge
+from icestrand_shows.bridge.network import sockets
 from icestrand_shows.bridge.settings import Settings
 from sim_tests.support.bridge_rigs import (
     LOOPBACK,
@@ -141,7 +141,7 @@ def test_the_strips_stay_lit_until_blank_after_has_passed(board, monkeypatch):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux counts them")
 def test_packets_that_the_system_drops_are_warned_of(board, monkeypatch):
-    monkeypatch.setattr("icestrand_shows.bridge.sockets._BUFFER_SIZES", (4096,))
+    monkeypatch.setattr("icestrand_shows.bridge.network.sockets._BUFFER_SIZES", (4096,))
     bridge = open_bridge(board)
     send(bridge.ports["ddp"], *[ddp(0, grey(1, 2))] * 100)
     with bridge:

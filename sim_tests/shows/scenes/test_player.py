@@ -3,7 +3,7 @@ from functools import partial
 
 import pytest
 
-from icestrand_shows.scenes.source import Cue, Source
+from icestrand_shows.scenes.scene import Cue, Source
 from sim_tests.support.player_rigs import Clock, Leds, Stop, play
 
 

@@ -1,0 +1,1 @@
+"""From a sender's channels to whole frames, alike for every protocol."""

@@ -1,0 +1,1 @@
+"""The sockets: opening them, joining multicast groups, and reading what arrives."""

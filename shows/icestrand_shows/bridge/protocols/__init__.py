@@ -1,0 +1,1 @@
+"""A module for each protocol, with its packets, its receiver and its replies."""

@@ -1,0 +1,164 @@
+"""DMX universes, as sACN and Art-Net both carry them."""
+
+from math import inf
+
+from ..frames.assembler import Assembler
+from ..frames.channel_map import RGB_UNIVERSE, ChannelMap
+from ..frames.numbering import RGB
+from ..settings import TITLES
+from ..tally import Tally
+
+_LATE_WINDOW = 20  # E1.31: a sequence number further back means that the sender restarted
+_LATE_PACKETS_TO_WARN = 10
+
+_STEADY_SECONDS = 2.0  # a wipe along the strips passes the same place, but does not stay there
+
+
+class Universes:
+    """Places universes among the channels, and warns when a sender counts them differently."""
+
+    def __init__(
+        self, protocol: str, channel_map: ChannelMap, tally: Tally, assembler: Assembler
+    ) -> None:
+        self.numbers = channel_map.universe_numbers[protocol]
+        self._protocol, self._title = protocol, TITLES[protocol]
+        self._map = channel_map
+        self._tally = tally
+        self._assembler = assembler
+        self._per_strip = channel_map.settings.universe_per_strip
+        self._universes = dict(zip(self.numbers, channel_map.universes))
+        # What a sender means that has the other choice of --universe-per-strip.
+        self._otherwise = dict(enumerate(channel_map.cut(not self._per_strip), self.numbers.start))
+        self._lengths: dict[int, int] = {}
+        self._padded_rgb = _PaddedRgbDetector(channel_map)
+        self._late_packets = 0
+        self.used = {  # the others lie in gaps between the strips
+            number
+            for number, (channels, _) in self._universes.items()
+            if channel_map.raw.place(channels.start, len(channels))
+        }
+
+    def ours(self, number: int) -> bool:
+        if number not in self.numbers:
+            cure = f"change the sender or --{self._protocol}-universe"
+            if number in self._otherwise:
+                cure += f". {self._other_choice()}"
+            self._tally.warn(
+                f"{self._protocol} universe",
+                f"ignoring {self._title} universe {number}: the strips are on {self.numbers[0]} "
+                f"to {self.numbers[-1]}. If it is meant for them, {cure}.",
+            )
+        return number in self.used
+
+    def is_late(self, sequence: int, previous: int) -> bool:
+        if not 0 < (previous - sequence) % 256 < _LATE_WINDOW:
+            return False
+        self._late_packets += 1
+        if self._late_packets == _LATE_PACKETS_TO_WARN:
+            self._tally.warn(
+                f"{self._protocol} late",
+                f"{self._title} packets keep coming with earlier sequence numbers, and are "
+                "dropped. Check the network, and that the sender numbers each universe by itself.",
+            )
+        return True
+
+    def write(self, number: int, data: bytes, source: str, now: float, hold_until: float) -> bool:
+        """False if no strip takes any of the data."""
+        channels = self._universes[number].channels
+        self._check_length(number, data)
+        if self._padded_rgb.suspects(number - self.numbers.start, data, now):
+            self._warn_of_rgb("lights nothing after", self._map.typed[RGB].end)
+        place = self._map.raw.place(channels.start, min(len(data), len(channels)))
+        if place:
+            self._assembler.write(channels.start, place, data, source, now, hold_until)
+        return place is not None
+
+    def _check_length(self, number: int, data: bytes) -> None:
+        channels = self._universes[number].channels
+        # Many senders pad with zeros, and any sender's last universe may be short.
+        if len(data) > len(channels):
+            self._check_surplus(number, len(data), len(data.rstrip(b"\0")))
+        if self._lengths.get(number) != len(data):
+            self._lengths[number] = len(data)
+            self._check_not_short(number - 1)
+            self._check_not_short(number)
+            if len(data) < len(channels):
+                self._check_not_rgb(number)
+
+    def _check_not_short(self, number: int) -> None:
+        """A short universe shifts the next, unless that one starts a strip of its own."""
+        if number not in self._lengths or number + 1 not in self._lengths:
+            return
+        channels, length = self._universes[number].channels, self._lengths[number]
+        ends_a_strip = any(span.stop == channels.stop for span in self._map.raw.spans)
+        if length < len(channels) and not (self._per_strip and ends_a_strip):
+            self._mismatch(number, length, fits_otherwise=length == self._other_length(number))
+
+    def _check_surplus(self, number: int, length: int, lit: int) -> None:
+        universe = self._universes[number]
+        if lit <= len(universe.channels):
+            return
+        fits_otherwise = lit <= self._other_length(number)
+        # Other fixtures may have the rest of a last universe.
+        if fits_otherwise or lit > universe.size:
+            self._mismatch(number, length, fits_otherwise=fits_otherwise)
+
+    def _check_not_rgb(self, number: int) -> None:
+        """Neither protocol says what its pixels are, but where its data ends is a sign."""
+        end = sum(length for each, length in self._lengths.items() if each <= number)
+        if self._map.looks_like_rgb(end):
+            self._warn_of_rgb("ends after", end)
+
+    def _warn_of_rgb(self, sign: str, end: int) -> None:
+        self._tally.warn(
+            f"{self._protocol} rgb",
+            f"the {self._title} data {sign} {end} channels, as RGB pixels would, but the strips "
+            f"take {self._map.raw.end}. If the colours are wrong, set the sender's pixels to the "
+            "strips' kind, or use DDP, which says what they are.",
+        )
+
+    def _mismatch(self, number: int, length: int, *, fits_otherwise: bool) -> None:
+        channels, size = self._universes[number]
+        if fits_otherwise:
+            expected, cure = len(channels), self._other_choice()
+        else:
+            expected = size
+            cure = f"Set the sender to {size} channels a universe, or give --universe-size {length}"
+        self._tally.warn(
+            f"{self._protocol} size",
+            f"{self._title} universe {number} carries {length} channels, not {expected}, so "
+            f"colours will be out of place. {cure}.",
+        )
+
+    def _other_length(self, number: int) -> int:
+        return len(self._otherwise[number].channels) if number in self._otherwise else 0
+
+    def _other_choice(self) -> str:
+        if self._per_strip:
+            return "If the sender packs its strips together, leave out --universe-per-strip"
+        return "If the sender starts a universe for each strip, give --universe-per-strip"
+
+
+class _PaddedRgbDetector:
+    """The sign is light that reaches the last RGB pixel and never goes further.
+
+    A place is a universe's index and a channel in it, both from 0.
+    """
+
+    def __init__(self, channel_map: ChannelMap) -> None:
+        end = channel_map.typed[RGB].end
+        self._last_pixel: set[tuple[int, int]] = set()
+        if end < channel_map.raw.end and channel_map.universes:
+            sizes = RGB_UNIVERSE, channel_map.universes[0].size
+            self._last_pixel = {divmod(n, size) for n in range(end - RGB, end) for size in sizes}
+        self._furthest = (0, -1)
+        self._furthest_since = inf
+
+    def suspects(self, index: int, data: bytes, now: float) -> bool:
+        """Takes a universe's levels."""
+        if not self._last_pixel:
+            return False
+        lit = len(data.rstrip(b"\0"))
+        if lit and (index, lit - 1) > self._furthest:
+            self._furthest, self._furthest_since = (index, lit - 1), now
+        return self._furthest in self._last_pixel and now - self._furthest_since > _STEADY_SECONDS

@@ -1,0 +1,1 @@
+"""The animations that are built in, and need no file."""

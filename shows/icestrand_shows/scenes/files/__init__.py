@@ -1,0 +1,1 @@
+"""Scenes that are read from a file or from standard input."""

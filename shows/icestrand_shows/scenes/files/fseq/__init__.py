@@ -1,0 +1,1 @@
+"""FSEQ files: the sequences that xLights renders and FPP plays."""

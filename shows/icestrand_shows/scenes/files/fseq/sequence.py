@@ -1,0 +1,82 @@
+"""Lays a sequence's channels over the strips."""
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+from pathlib import Path
+
+from icestrand.connection import Connection, sessions_of
+from icestrand.pixels.channels import Gather, ShowChannels
+
+from ...scene import Cue, MediaError, Source, Warn, length_text
+from .blocks import find_blocks, read_frames
+from .header import Header, read_header
+
+_MOST_SPANS = 4  # in a message
+
+
+class Sequence(Source):
+    """An FSEQ file. `start_channel` is where the layout's channel 1 lies in it, counted from 1."""
+
+    def __init__(self, path: Path, start_channel: int, warn: Warn) -> None:
+        self._path = path
+        self._first = start_channel - 1
+        self._warn = warn
+        with path.open("rb") as file:
+            self._header = read_header(file)
+            blocks = find_blocks(file, self._header, warn)
+            next(read_frames(file, self._header, blocks))
+        self.frames = frames = blocks[-1].frames.stop
+        self._length = length_text(frames, frames * self._header.step_seconds)
+        if all(held.stop <= self._first for held in self._header.ranges):
+            raise self._missed(self._header, f"start at {start_channel}", lowest=0)
+
+    def describe(self, leds: Connection) -> str:
+        channels = _show_channels(leds)
+        text = f"{self._path}: {self._length}. The strips take channels {self._taken(channels)}."
+        if dark := self._gather(self._header, channels).missing:
+            text += f" The file lacks {dark} of them, which stay dark."
+        return text
+
+    def cues(self, leds: Connection) -> Iterator[Cue]:
+        with self._path.open("rb") as file:
+            header = read_header(file)  # anew, since a looping show may have been rendered again
+            gather = self._gather(header, _show_channels(leds))
+            for data in read_frames(file, header, find_blocks(file, header, self._warn)):
+                yield Cue(partial(_show, leds, gather, data), header.step_seconds)
+
+    def _gather(self, header: Header, channels: ShowChannels) -> Gather:
+        gather = channels.gather(header.ranges, self._first)
+        if gather.missing == gather.size:
+            raise self._missed(header, f"take {self._taken(channels)}", channels.extent.start)
+        return gather
+
+    def _taken(self, channels: ShowChannels) -> str:
+        return _spans(
+            range(run.start + self._first, run.stop + self._first) for run in channels.runs
+        )
+
+    def _missed(self, header: Header, strips_do: str, lowest: int) -> MediaError:
+        """`lowest` is the first channel that the layout uses, from 0."""
+        held = sorted(header.ranges, key=lambda channels: channels.start)
+        if (start_channel := held[0].start - lowest + 1) >= 1:
+            cure = f"Give this board's first channel, as in --start-channel {start_channel}."
+        else:
+            cure = "Check each strip's channel in the layout."
+        return MediaError(
+            f"{self._path} has channels {_spans(held)}, but the strips {strips_do}. {cure}"
+        )
+
+
+def _show_channels(leds: Connection) -> ShowChannels:
+    return ShowChannels(strip for each in sessions_of(leds) for strip in each.layout.strips)
+
+
+def _show(leds: Connection, gather: Gather, data: bytes) -> None:
+    frame = leds.frame()
+    frame.channels = gather.take(data)
+    leds.show(frame)
+
+
+def _spans(runs: Iterable[range]) -> str:
+    texts = [f"{run.start + 1} to {run.stop}" for run in runs]
+    return ", ".join(texts[:_MOST_SPANS]) + (" and more" if texts[_MOST_SPANS:] else "")

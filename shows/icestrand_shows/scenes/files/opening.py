@@ -1,0 +1,83 @@
+"""Tells what a file is by its content, and checks it before a board is needed."""
+
+import stat
+import sys
+import warnings
+from functools import cache
+from pathlib import Path
+
+from ..scene import MediaError, Source, Warn
+from .fseq.header import MAGICS
+from .fseq.sequence import Sequence
+from .picture import NotAPicture, Picture
+from .video import RawVideo, Video
+
+STANDARD_INPUT = "-"
+DEFAULT_FPS = 30.0
+
+# Near misses: files that lighting software keeps beside its sequences.
+_UNRENDERED = (".xsq", ".xml")
+_EFFECT_MAGIC = b"ESEQ"
+
+
+def open_source(
+    name: str,
+    *,
+    loop: bool = False,
+    start_channel: int | None = None,
+    fps: float | None = None,
+    warn: Warn = warnings.warn,
+) -> Source:
+    """Refuses an option that would have no effect, since its user expects one."""
+    if name == STANDARD_INPUT:
+        source = _open_standard_input(loop, DEFAULT_FPS if fps is None else fps)
+    elif fps is not None:
+        raise MediaError("--fps is for standard input: a file has its own times. Leave it out.")
+    else:
+        # The cache says each thing once, however often a file is looped.
+        source = _open_file(Path(name), loop, start_channel or 1, cache(warn))
+    if start_channel is not None and not isinstance(source, Sequence):
+        raise MediaError("--start-channel is for FSEQ sequences only. Leave it out.")
+    return source
+
+
+def _open_standard_input(loop: bool, fps: float) -> Source:
+    if loop:
+        raise MediaError(
+            "standard input cannot be played again. "
+            "Leave out --loop, and give ffmpeg -stream_loop -1 before its -i."
+        )
+    if sys.stdin is None or sys.stdin.isatty():
+        raise MediaError(
+            "nothing is piped to standard input. Pipe raw RGB in, as `icestrand play --help` shows."
+        )
+    return RawVideo(sys.stdin.buffer, fps)
+
+
+def _open_file(path: Path, loop: bool, start_channel: int, warn: Warn) -> Source:
+    # Before opening it, which on a named pipe would wait for ever.
+    if not stat.S_ISREG(path.stat().st_mode):
+        raise MediaError(
+            f"{path} is a folder, a pipe or a device. Name a file, or - for standard input."
+        )
+    with path.open("rb") as file:
+        magic = file.read(4)
+    if magic in MAGICS:
+        return Sequence(path, start_channel, warn)
+    if not magic:
+        raise MediaError(f"{path} is empty. Save or copy it again.")
+    if magic == _EFFECT_MAGIC:
+        raise MediaError(
+            f"{path} is an effect sequence (ESEQ), which FPP lays over one model of a show. "
+            "Render the whole sequence in xLights, and play the .fseq file."
+        )
+    if path.suffix.lower() in _UNRENDERED:
+        raise MediaError(
+            f"{path} is not a rendered sequence. Render it in xLights, and play the .fseq file."
+        )
+    if path.suffix.lower() == ".fseq":
+        raise MediaError(f"{path} does not start with PSEQ, as a sequence does. Export it again.")
+    try:
+        return Picture(path)
+    except NotAPicture:
+        return Video(path, warn, loop=loop)

@@ -1,0 +1,103 @@
+"""Still and animated pictures."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+
+from PIL import Image, ImageOps, UnidentifiedImageError
+
+from icestrand.connection import Connection
+from icestrand.pixels.images import key_color, opaque
+
+from ..scene import Cue, MediaError, Source, length_text
+
+# Not all that Pillow knows: it takes some video for pictures, and runs Ghostscript on EPS.
+FORMATS = ("PNG", "GIF", "JPEG", "WebP", "BMP", "TIFF", "PPM")
+# The other formats' further frames are pages and previews.
+_ANIMATED_FORMATS = ("PNG", "GIF", "WEBP")
+MAX_PIXELS = 80_000_000  # below the size at which Pillow warns
+MAX_ANIMATION_PIXELS = 2_000_000_000  # in all its frames
+_UNTIMED_MS = 100  # what browsers give a frame that has no time
+_UNTIMED_GIF_MS = 10  # browsers take this for no time too, and GIFs are made to look right in them
+_SIGNATURES = re.compile(rb"GIF8|\x89PNG|\xff\xd8\xff|RIFF....WEBP", re.DOTALL)
+
+
+class NotAPicture(MediaError):
+    """The file is in none of the FORMATS, but it may be a video."""
+
+
+class Picture(Source):
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        # Every frame is decoded once now, so that damage shows before the board is opened.
+        times = [seconds for _, seconds in self._decode()]
+        self.frames = len(times)
+        self._length = length_text(len(times), sum(times))
+
+    def describe(self, leds: Connection) -> str:
+        width, height = leds.image_size
+        what = "a still picture" if self.frames == 1 else self._length
+        return f"{self._path}: {what}, shown at {width} x {height}."
+
+    def cues(self, leds: Connection) -> Iterator[Cue]:
+        for image, seconds in self._decode():
+            yield Cue(partial(leds.show_image, image), seconds)
+
+    def _decode(self) -> Iterator[tuple[Image.Image, float]]:
+        with self._path.open("rb") as file:
+            with self._explaining_failure():
+                image = Image.open(file, formats=FORMATS)
+                numbers = self._frame_numbers(image)
+            for number in numbers:
+                with self._explaining_failure():
+                    image.seek(number)
+                    self._check_size(image, len(numbers))  # a GIF can grow from frame to frame
+                    key = key_color(image)
+                    frame = opaque(ImageOps.exif_transpose(image), key)  # of a copy
+                yield frame, _milliseconds(image) / 1000 if len(numbers) > 1 else 0
+
+    @staticmethod
+    def _frame_numbers(image: Image.Image) -> range:
+        count = getattr(image, "n_frames", 1) if image.format in _ANIMATED_FORMATS else 1
+        # An animated PNG may start with a picture for viewers that cannot animate.
+        return range(1 if count > 1 and image.info.get("default_image") else 0, count)
+
+    def _check_size(self, image: Image.Image, frames: int) -> None:
+        pixels = image.width * image.height
+        if pixels > MAX_PIXELS or pixels * frames > MAX_ANIMATION_PIXELS:
+            raise self._too_large()
+
+    def _too_large(self) -> MediaError:
+        return MediaError(
+            f"{self._path} is too large: the limits are {MAX_PIXELS:,} pixels a frame and "
+            f"{MAX_ANIMATION_PIXELS:,} in all. Scale it down."
+        )
+
+    def _damaged(self) -> MediaError:
+        return MediaError(f"{self._path} is damaged or cut short. Save or copy it again.")
+
+    @contextmanager
+    def _explaining_failure(self) -> Iterator[None]:
+        try:
+            with warnings.catch_warnings(action="ignore"):  # such as of a camera's odd EXIF data
+                yield
+        except MediaError:
+            raise
+        except Image.DecompressionBombError:
+            raise self._too_large() from None
+        except UnidentifiedImageError:
+            with self._path.open("rb") as file:
+                if _SIGNATURES.match(file.read(12)):
+                    raise self._damaged() from None
+            raise NotAPicture(f"{self._path} is not a readable picture.") from None
+        except Exception:  # Pillow's decoders raise all kinds on bad data, in words for programmers
+            raise self._damaged() from None
+
+
+def _milliseconds(frame: Image.Image) -> float:
+    stated: float = frame.info.get("duration") or 0
+    untimed = _UNTIMED_GIF_MS if frame.format == "GIF" else 0
+    return stated if stated > untimed else _UNTIMED_MS

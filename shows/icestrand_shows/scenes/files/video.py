@@ -1,0 +1,94 @@
+"""Video, as raw RGB frames of the layout's size: from ffmpeg, or from standard input."""
+
+from collections import deque
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from icestrand.connection import Connection
+
+from ..scene import Cue, MediaError, Source, Warn
+from .ffmpeg import Decoder, probe
+
+MIN_FPS, MAX_FPS = 0.01, 1000
+
+
+class Video(Source):
+    """A video file, which ffmpeg decodes and scales."""
+
+    def __init__(self, path: Path, warn: Warn, *, loop: bool) -> None:
+        self._path = path
+        self._warn = warn
+        self._rate, self.frames = probe(path)
+        # ffmpeg takes a moment to start, so in a loop the next pass's waits behind this one's.
+        self._decoder_count = 2 if loop else 1
+        self._decoders: deque[Decoder] = deque()
+
+    def describe(self, leds: Connection) -> str:
+        width, height = leds.image_size
+        length = f"{float(self.frames / self._rate):.1f} s of " if self.frames else ""
+        return (
+            f"{self._path}: {length}video at {float(self._rate):.4g} frames/s, "
+            f"shown at {width} x {height}."
+        )
+
+    def cues(self, leds: Connection) -> Iterator[Cue]:
+        while len(self._decoders) < self._decoder_count:
+            self._decoders.append(Decoder(self._path, leds.image_size, self._rate))
+        decoder = self._decoders[0]
+        count = 0
+        while data := decoder.read():
+            count += 1
+            yield _raw_cue(leds, data, float(1 / self._rate))
+
+        succeeded, complaint = decoder.succeeded(), decoder.complaint()
+        self._decoders.popleft().close()
+        if not succeeded or not count:
+            raise MediaError(
+                f"ffmpeg stopped at frame {count + 1} of {self._path} "
+                f"({complaint or 'it gave no reason'}). Save or copy the file again."
+            )
+        if complaint:
+            self._warn(f"{self._path} is damaged ({complaint}). Save or copy it again.")
+
+    def close(self) -> None:
+        while self._decoders:
+            self._decoders.pop().close()
+
+
+class RawVideo(Source):
+    """A stream of frames, as ffmpeg's rawvideo in rgb24."""
+
+    def __init__(self, stream: BinaryIO, fps: float) -> None:
+        """`stream` is buffered, so that only its end gives a short read."""
+        if not MIN_FPS <= fps <= MAX_FPS:
+            raise MediaError(f"--fps is {fps:g}. Give a rate from {MIN_FPS} to {MAX_FPS}.")
+        self._stream, self._fps = stream, fps
+
+    def describe(self, leds: Connection) -> str:
+        width, height = leds.image_size
+        return f"Standard input: raw RGB, {width} x {height} at {self._fps:g} frames/s."
+
+    def cues(self, leds: Connection) -> Iterator[Cue]:
+        width, height = leds.image_size
+        size = width * height * 3
+        if not (data := self._stream.read(size)):
+            raise MediaError("standard input is empty. Check the program that feeds it.")
+        while len(data) == size:
+            yield _raw_cue(leds, data, 1 / self._fps)
+            data = self._stream.read(size)
+        if data:
+            raise MediaError(
+                f"standard input ended {len(data)} bytes into a frame of {size}. Send whole "
+                f"{width} x {height} frames: for ffmpeg, -s {width}x{height} -pix_fmt rgb24 "
+                "-f rawvideo."
+            )
+
+
+def _raw_cue(leds: Connection, data: bytes, seconds: float) -> Cue:
+    width, height = leds.image_size
+    image = np.frombuffer(data, np.uint8).reshape(height, width, 3)
+    return Cue(partial(leds.show_image, image), seconds)

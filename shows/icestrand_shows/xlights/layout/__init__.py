@@ -1,0 +1,1 @@
+"""Makes a layout from what is on a controller's ports."""

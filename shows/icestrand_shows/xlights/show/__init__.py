@@ -1,0 +1,1 @@
+"""Reads an xLights show: its controllers, its models, and what is on each port."""

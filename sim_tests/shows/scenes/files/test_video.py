@@ -1,0 +1,174 @@
+"""Video files, through the real ffmpeg."""
+
+import shutil
+import socket
+import subprocess
+
+import numpy as np
+import pytest
+
+from icestrand import IcestrandError
+from icestrand_shows.scenes.files import ffmpeg
+from icestrand_shows.scenes.files.opening import open_source
+from sim_tests.support.player_rigs import Clock, Leds, Stop, play, play_file
+
+pytestmark = pytest.mark.skipif(not shutil.which("ffmpeg"), reason="needs ffmpeg")
+
+FRAMES = np.random.default_rng(1).integers(0, 256, (5, 2, 3, 3), np.uint8)
+SHOWN = FRAMES.reshape(5, -1).tolist()
+OTHER_KINDS = ["mkv", "webm", "avi", "ts", "h264", "mpg", "wmv", "flv", "ogv"]
+LOSSLESS = ("-c:v", "png")
+
+
+def encode(path, frames=FRAMES, *options, rate="10"):
+    _, height, width, channels = frames.shape
+    form = ["-pix_fmt", "rgba" if channels == 4 else "rgb24", "-s", f"{width}x{height}", "-r", rate]
+    command = ["ffmpeg", "-v", "error", "-f", "rawvideo", *form, "-i", "-", *(options or LOSSLESS)]
+    subprocess.run([*command, path], input=frames.tobytes(), check=True, timeout=120)
+    return path
+
+
+@pytest.fixture(scope="module")
+def clip(tmp_path_factory):
+    return encode(tmp_path_factory.mktemp("video") / "clip.mov", rate="30000/1001")
+
+
+@pytest.fixture(autouse=True)
+def processes(monkeypatch):
+    """Those that a test starts. None may outlive it."""
+    started = []
+
+    class Recorded(subprocess.Popen):
+        def __init__(self, *arguments, **options):
+            super().__init__(*arguments, **options)
+            started.append(self)
+
+    monkeypatch.setattr(subprocess, "Popen", Recorded)
+    yield started
+    assert None not in [process.returncode for process in started]
+
+
+def test_every_frame_plays_at_the_files_rate(clip):
+    source, leds = open_source(str(clip)), Leds()
+    assert source.describe(leds) == f"{clip}: 0.2 s of video at 29.97 frames/s, shown at 3 x 2."
+    play(source, leds)
+    assert (source.frames, leds.shown, leds.flushed) == (5, SHOWN, 5)
+    assert leds.times == pytest.approx([n * 1.001 / 30 for n in range(5)])
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "a.mp4",
+        *(pytest.param(f"a.{x}", marks=pytest.mark.slow) for x in OTHER_KINDS),
+    ],
+)
+def test_usual_video_is_scaled_and_keeps_its_colours(tmp_path, name):
+    frames = np.zeros((6, 128, 192, 3), np.uint8)
+    frames[:, :64, :, 0] = np.arange(40, 280, 40).reshape(-1, 1, 1)
+    frames[:, 64:, 128:, 2] = 200
+    leds = play_file(encode(tmp_path / name, frames, "-pix_fmt", "yuv420p", "-q:v", "2", rate="25"))
+    assert np.abs(np.array(leds.shown) - frames[:, 32::64, 32::64].reshape(6, -1)).max() <= 12
+    assert leds.times == pytest.approx([n / 25 for n in range(6)])
+    assert not leds.warnings
+
+
+def test_frames_of_uneven_length_keep_their_times(tmp_path):
+    gap = ["-vf", "setpts='round((N+3*gte(N,3))/10/TB)'", "-vsync", "vfr"]
+    leds = play_file(encode(tmp_path / "a.mkv", FRAMES, *gap, *LOSSLESS))
+    starts = [leds.times[leds.shown.index(frame)] for frame in SHOWN]
+    assert starts == pytest.approx([0, 0.1, 0.2, 0.6, 0.7])
+
+
+def test_transparent_is_unlit_and_one_frame_is_a_still(tmp_path):
+    frame = np.full((1, 2, 3, 4), 255, np.uint8)
+    frame[0, 1, :, 3] = 0
+    source = open_source(str(encode(tmp_path / "a.mov", frame)))
+    assert (source.frames, play(source).shown) == (1, [[255] * 9 + [0] * 9])
+
+
+def test_a_loop_keeps_the_beat_and_starts_each_pass_ahead(clip, processes):
+    leds = Leds(clock=Clock(stop_at=0.22))
+    with pytest.raises(Stop):
+        play_file(clip, leds, loop=True)
+    assert leds.shown == (SHOWN * 2)[:7]
+    assert len(processes) == 4  # the probe, two passes, and the third's in waiting
+
+
+def test_ffmpeg_ends_when_the_board_fails_in_a_long_video(clip):
+    def fail(tally):
+        raise OSError("unplugged")
+
+    big = Leds(strips=[{"chip": "ws2812b", "length": 1000, "count": 24}])  # more than a pipe holds
+    with pytest.raises(OSError, match="unplugged"):
+        play(open_source(str(clip)), big, report=fail)
+
+
+@pytest.mark.parametrize("name", ["-i.mov", "concat:a|b", "pipe:0", "%03d é'.mp4"])
+def test_a_name_is_only_a_local_files_name(clip, tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(clip, name)
+    assert play_file(name).shown == SHOWN
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("list.mp4", "ffconcat version 1.0\nfile clip.mov\n"),
+        ("list.m3u8", "#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\nclip.mov\n#EXT-X-ENDLIST\n"),
+        ("net.m3u8", "#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n{url}\n#EXT-X-ENDLIST\n"),
+    ],
+    ids=["concat", "hls", "address"],
+)
+def test_a_playlist_is_not_followed(clip, name, text):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        url = f"http://127.0.0.1:{server.getsockname()[1]}/a.ts"
+        (path := clip.with_name(name)).write_text(text.format(url=url))
+        with pytest.raises(IcestrandError, match="Playlists are not followed"):
+            open_source(str(path))
+        with pytest.raises(FileNotFoundError):
+            open_source(url)
+        server.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            server.accept()
+
+
+def test_without_ffmpeg_it_says_how_to_get_it(clip, monkeypatch, tmp_path):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(IcestrandError, match=r"not on the PATH.*apt install ffmpeg.*brew.*winget"):
+        open_source(str(clip))
+
+
+def test_a_video_without_its_index_is_refused_without_a_board(clip, tmp_path):
+    (tmp_path / "cut.mov").write_bytes(clip.read_bytes()[:300])
+    with pytest.raises(IcestrandError, match=r"cannot read it as video \(moov atom not found\)"):
+        open_source(str(tmp_path / "cut.mov"))
+
+
+def test_a_video_cut_short_plays_what_it_has_with_a_warning(tmp_path):
+    path = encode(tmp_path / "a.mkv")
+    data = path.read_bytes()
+    path.write_bytes(data[: data.rindex(b"IDAT")])
+    leds = play_file(path)
+    assert leds.shown == SHOWN[:4]
+    assert ["is damaged" in text for text in leds.warnings] == [True]
+
+
+def test_a_file_that_vanishes_stops_the_show(clip, tmp_path):
+    source = open_source(str(shutil.copy(clip, tmp_path)))
+    (tmp_path / clip.name).unlink()
+    with pytest.raises(IcestrandError, match=r"stopped at frame 1 .*No such file"):
+        play(source)
+
+
+def test_sound_alone_is_named(tmp_path):
+    command = ["ffmpeg", "-v", "error", "-f", "lavfi", "-i", "sine=d=0.1", tmp_path / "a.m4a"]
+    subprocess.run(command, check=True, timeout=120, stdin=subprocess.DEVNULL)
+    with pytest.raises(IcestrandError, match="has no video in it"):
+        open_source(str(tmp_path / "a.m4a"))
+
+
+def test_an_ffmpeg_that_hangs_is_ended(clip, monkeypatch):
+    monkeypatch.setattr(ffmpeg, "PROBE_SECONDS", 0)
+    with pytest.raises(IcestrandError, match="found no frame"):
+        open_source(str(clip))
