@@ -24,7 +24,7 @@ def print_import(imported: Imported, file: Path) -> None:
     rows = []
     for port, chain in imported.ports.items():
         for number, strip in enumerate(chain):
-            pin = imported.places[port].label if number == 0 else "chained"
+            pin = imported.port_pins[port].label if number == 0 else "chained"
             pixels = f"{strip.length} {strip.chip.name}"
             rows.append((port, pin, strip.name, pixels, _span(strip.channels)))
     print_table(("Port", "Pin", "Strip", "Pixels", "Channels"), rows)
@@ -32,9 +32,9 @@ def print_import(imported: Imported, file: Path) -> None:
     _print_list("Not imported:", imported.left_out)
     _print_list("To check:", imported.remarks)
     say()
-    if imported.misfit:
+    if imported.why_unbuildable:
         say(f"Wrote {file}, whole, but it cannot be built as it is:")
-        say(f"  {imported.misfit}")
+        say(f"  {imported.why_unbuildable}")
         say("Edit it, or share the models among more controllers in xLights, a board for each.")
     else:
         say(f"Wrote {file}. Check it with `icestrand plan {shlex.quote(str(file))}`.")

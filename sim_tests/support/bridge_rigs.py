@@ -16,9 +16,9 @@ from icestrand_shows.bridge.frames.channel_map import ChannelMap
 from icestrand_shows.bridge.protocols.artnet import ArtnetReceiver
 from icestrand_shows.bridge.protocols.ddp import DdpReceiver
 from icestrand_shows.bridge.protocols.opc import OpcReceiver
-from icestrand_shows.bridge.protocols.receiver import Answers
+from icestrand_shows.bridge.protocols.receiver import ReplyQueue
 from icestrand_shows.bridge.protocols.sacn import SacnReceiver
-from icestrand_shows.bridge.settings import Settings
+from icestrand_shows.bridge.settings import BridgeSettings
 from icestrand_shows.bridge.tally import Tally
 from sim_tests.support.layouts import layout, strip
 
@@ -38,16 +38,20 @@ class Rig:
     """By default three strips of one pixel, each its own universe. No socket is opened."""
 
     def __init__(self, protocol, strips=None, *, chips=(), **choices):
-        settings = Settings(**choices) if strips else Settings(universe_sizes=(3,), **choices)
+        settings = (
+            BridgeSettings(**choices) if strips else BridgeSettings(universe_sizes=(3,), **choices)
+        )
         spec = load_spec(layout(*strips or [rgb(1, 3)], chips=list(chips)))
         self.map = ChannelMap(spec.strips, settings)
         self.tally, self.now = Tally(), 1000.0
         self.frames, self.sources, self.joined, self.replies = [], [], [], []
-        answers = Answers(lambda packet, asker: self.replies.append((packet, asker)))
+        reply_queue = ReplyQueue(lambda packet, asker: self.replies.append((packet, asker)))
         kind = {
-            "ddp": partial(DdpReceiver, answers=answers),
+            "ddp": partial(DdpReceiver, reply_queue=reply_queue),
             "sacn": partial(SacnReceiver, join=self.joined.append),
-            "artnet": partial(ArtnetReceiver, answers=answers, own_address=lambda _: "127.0.0.9"),
+            "artnet": partial(
+                ArtnetReceiver, reply_queue=reply_queue, own_address=lambda _: "127.0.0.9"
+            ),
             "opc": OpcReceiver,
         }[protocol]
         self._receiver = kind(self.map, self.tally, self._show)
@@ -108,7 +112,7 @@ def open_bridge(*boards, protocols=PROTOCOLS, **choices):
     """On ports that the system picks, so that no test meets another program."""
     ports = [board.port for board in boards]
     connect = partial(open_connection, *ports, baud=12_000_000, timeout=30)
-    return Bridge(connect, Settings(ports=dict.fromkeys(protocols, 0), **choices))
+    return Bridge(connect, BridgeSettings(ports=dict.fromkeys(protocols, 0), **choices))
 
 
 def send(port, *packets):

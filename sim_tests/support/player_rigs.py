@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import icestrand
 from icestrand.pixels.mapping import Canvas
 from icestrand_contract.layout.loading import load_spec
-from icestrand_shows.scenes.files.opening import open_source
+from icestrand_shows.scenes.files.opening import open_scene
 from icestrand_shows.scenes.player import Player
 
 
@@ -69,5 +69,5 @@ def play(source, leds=None, *, loop=False, report=lambda tally: None):
 
 def play_file(path, leds=None, *, loop=False, **options):
     leds = leds or Leds()
-    source = open_source(str(path), loop=loop, warn=leds.warnings.append, **options)
+    source = open_scene(str(path), loop=loop, warn=leds.warnings.append, **options)
     return play(source, leds, loop=loop)

@@ -3,8 +3,8 @@
 import click
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
-from icestrand_shows.scenes.files.opening import DEFAULT_FPS, open_source
-from icestrand_shows.scenes.player import Player, Tally
+from icestrand_shows.scenes.files.opening import DEFAULT_FPS, open_scene
+from icestrand_shows.scenes.player import Player, PlayerTally
 
 from ..options import Connect, play_options
 from ..output import console, say
@@ -42,7 +42,7 @@ def command(
       ffmpeg -v error -i video.mp4 -r 30 -s 256x24 -pix_fmt rgb24 \\
         -f rawvideo - | icestrand play -
     """
-    source = open_source(file, loop=loop, start_channel=start_channel, fps=fps, warn=_warn)
+    source = open_scene(file, loop=loop, start_channel=start_channel, fps=fps, warn=_warn)
     with connect() as leds:
         say(source.describe(leds))
         player = Player(source, leds, loop=loop)
@@ -71,7 +71,7 @@ def _play_with_progress(player: Player, frames: int | None) -> None:
     ) as progress:
         task = progress.add_task("", total=frames, skipped=0)
 
-        def report(tally: Tally) -> None:
+        def report(tally: PlayerTally) -> None:
             progress.update(task, completed=tally.position, skipped=tally.skipped)
 
         player.play(report)

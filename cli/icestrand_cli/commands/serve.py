@@ -10,7 +10,13 @@ from rich.live import Live
 from rich.text import Text
 
 from icestrand_shows.bridge.bridge import Bridge
-from icestrand_shows.bridge.settings import EVERY_INTERFACE, PORTS, Settings, read_ports, read_sizes
+from icestrand_shows.bridge.settings import (
+    EVERY_INTERFACE,
+    PORTS,
+    BridgeSettings,
+    read_ports,
+    read_sizes,
+)
 
 from ..options import Connect, show_options
 from ..output import console, print_table, say
@@ -21,7 +27,7 @@ _LOG_SECONDS = 10
 @click.command()
 @click.option(
     "--listen",
-    default=Settings.listen,
+    default=BridgeSettings.listen,
     show_default=True,
     metavar="ADDRESS",
     help=f"The IPv4 address to listen on; {EVERY_INTERFACE} for all, with multicast and broadcast.",
@@ -36,14 +42,14 @@ _LOG_SECONDS = 10
 )
 @click.option(
     "--sacn-universe",
-    default=Settings.sacn_universe,
+    default=BridgeSettings.sacn_universe,
     show_default=True,
     metavar="N",
     help="The first sACN universe.",
 )
 @click.option(
     "--artnet-universe",
-    default=Settings.artnet_universe,
+    default=BridgeSettings.artnet_universe,
     show_default=True,
     metavar="N",
     help="The first Art-Net universe.",
@@ -57,7 +63,7 @@ _LOG_SECONDS = 10
 @click.option("--universe-per-strip", is_flag=True, help="Start a new universe for each strip.")
 @click.option(
     "--ddp-offset",
-    default=Settings.ddp_offset,
+    default=BridgeSettings.ddp_offset,
     show_default=True,
     metavar="N",
     help="The DDP offset of channel 1.",
@@ -78,7 +84,7 @@ def command(
     LedFx and QLC+, and prints what to enter in them. Ctrl-C stops it.
     """
     ports, sizes = read_ports(protocols), read_sizes(universe_size)
-    settings = Settings(ports=ports, universe_sizes=sizes, **choices)
+    settings = BridgeSettings(ports=ports, universe_sizes=sizes, **choices)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     bridge = Bridge(connect, settings)
     with suppress(KeyboardInterrupt), bridge:

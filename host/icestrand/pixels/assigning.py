@@ -1,4 +1,4 @@
-"""What happens to values that are assigned to a frame, or to a part of one."""
+"""Clips and converts the values that are assigned to a frame, or to a part of one."""
 
 import warnings
 from typing import Any
@@ -11,7 +11,7 @@ from icestrand_contract.errors import FrameError
 from .values import as_numbers, clipped, with_channels
 
 
-class Fitter:
+class RangeFitter:
     """Fits what is assigned to a frame into its range. It warns once of the wrong scale."""
 
     def __init__(self) -> None:
@@ -32,10 +32,10 @@ class Fitter:
         return values.astype(dtype)
 
 
-class Pixels(np.ndarray[Any, np.dtype[Any]]):
+class StripView(np.ndarray[Any, np.dtype[Any]]):
     """A view of a frame's strip. Assigning to it clips, and takes RGB whatever the chip."""
 
-    fitter: Fitter | None = None
+    fitter: RangeFitter | None = None
 
     def __array_finalize__(self, parent: object) -> None:
         # Slices are still the frame's. Copies are not, and behave like any array.
@@ -76,7 +76,10 @@ class Pixels(np.ndarray[Any, np.dtype[Any]]):
 
 
 def _is_bytes(given: object) -> bool:
-    """Whether this is a colour that suits any frame as it is. Loops over pixels stay quick so."""
+    """Whether this is a byte or a tuple of bytes.
+
+    Those suit any frame as they are, and not converting them keeps a loop over pixels quick.
+    """
     if type(given) is not tuple:
         return type(given) is int and 0 <= given <= 0xFF
     try:

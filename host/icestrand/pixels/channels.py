@@ -25,8 +25,8 @@ class ShowChannels:
         # For each of a frame's channels, the show's channel that it takes.
         self.sources = np.concatenate([np.arange(span.start, span.stop) for span in self.spans])
 
-    def gather(self, held: Sequence[range], first: int = 0) -> "Gather":
-        """For data that holds these ranges of a show, one after the other.
+    def lookup(self, held: Sequence[range], first: int = 0) -> "ChannelLookup":
+        """The look-up for data that holds these ranges of a show, one after the other.
 
         `first` is the channel of that show that is our channel 0.
         """
@@ -37,10 +37,10 @@ class ShowChannels:
             inside = (wanted >= channels.start) & (wanted < channels.stop)
             places[inside] = wanted[inside] - channels.start + offset
             offset += len(channels)
-        return Gather(places)
+        return ChannelLookup(places)
 
 
-class Gather:
+class ChannelLookup:
     """Picks a frame's channels out of a show's data."""
 
     def __init__(self, places: NDArray[np.intp]) -> None:

@@ -12,7 +12,7 @@ from icestrand_contract.layout.loading import Strip
 from icestrand_contract.layout.model import StripSpec, is_white_only
 from icestrand_contract.layout.names import cure_for_name, numbers_named
 
-from .assigning import Fitter, Pixels
+from .assigning import RangeFitter, StripView
 from .values import WIDEN, Values, as_values, is_values, with_channels
 
 
@@ -29,7 +29,7 @@ class Frame:
         self._shapes = [(strip.length, strip.channels) for strip in strips]
         self._starts = channel_starts(strips)
         self._channels = np.zeros(self._starts[-1], _frame_type(dtype))
-        self._fitter = Fitter()
+        self._fitter = RangeFitter()
 
     @property
     def channels(self) -> NDArray[Any]:
@@ -61,7 +61,7 @@ class Frame:
         return len(self._shapes)
 
     def __getitem__(self, strip: int | str) -> NDArray[Any]:
-        """Like strips that share a name, as `count` makes them, come as one 3D array."""
+        """A strip's pixels. Equal strips that share a name, as from `count`, are one 3D array."""
         if not isinstance(strip, str):
             number = self._number(strip)
             return self._view(number, number, self._shapes[number])
@@ -103,9 +103,9 @@ class Frame:
             raise FrameError(f"no strip is named {shorten(name)}. {cure}")
         return numbers
 
-    def _view(self, first: int, last: int, shape: tuple[int, ...]) -> Pixels:
+    def _view(self, first: int, last: int, shape: tuple[int, ...]) -> StripView:
         values = self._channels[self._starts[first] : self._starts[last + 1]]
-        pixels = values.reshape(shape).view(Pixels)
+        pixels = values.reshape(shape).view(StripView)
         pixels.fitter = self._fitter
         return pixels
 
@@ -143,10 +143,10 @@ def flatten(frame: FrameLike, strips: Sequence[StripSpec]) -> Values:
     if hasattr(frame, "getpixel"):
         raise FrameError("a Pillow image is not a frame. Show it with show_image.")
     if not isinstance(frame, Frame | list | tuple) and not getattr(frame, "ndim", 0):
-        raise FrameError(f"cannot show a {type(frame).__name__} as a frame. {_cure(frame)}")
+        raise FrameError(f"cannot show a {type(frame).__name__} as a frame. {_advice(frame)}")
     if len(frame) != len(strips):
         raise FrameError(
-            f"the frame has {len(frame)} strips, but the board has {len(strips)}. {_cure(frame)}"
+            f"the frame has {len(frame)} strips, but the board has {len(strips)}. {_advice(frame)}"
         )
     if isinstance(frame, np.ndarray) and set(shapes) == {frame.shape[1:]}:
         return as_values(frame, "the frame").reshape(-1)
@@ -157,7 +157,7 @@ def flatten(frame: FrameLike, strips: Sequence[StripSpec]) -> Values:
         if (fitted := _strip_pixels(pixels, strip)) is None:
             raise FrameError(
                 f"strip {number} has shape {pixels.shape}, but {strip.length} x {strip.chip} "
-                f"needs {shapes[number]}. {_cure(frame)}"
+                f"needs {shapes[number]}. {_advice(frame)}"
             )
         arrays.append(fitted)
     if any(array.itemsize == 2 for array in arrays):
@@ -173,8 +173,8 @@ def _strip_pixels(pixels: Values, strip: StripSpec) -> Values | None:
     return pixels if pixels.shape == shape else None
 
 
-def _cure(given: object) -> str:
-    """For something that is no frame: the call that it was probably meant for."""
+def _advice(given: object) -> str:
+    """A sentence that names the call that `given`, which is no frame, was probably meant for."""
     shape = np.shape(given) if isinstance(given, np.ndarray) else ()
     if isinstance(given, list | tuple) and given and isinstance(given[0], list | tuple):
         shape = (len(given), len(given[0])) if all(map(np.isscalar, given[0])) else ()

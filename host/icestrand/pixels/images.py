@@ -27,7 +27,7 @@ def key_color(image: Image.Image) -> KeyColor:
 
 
 def opaque(image: Image.Image, key: KeyColor) -> Image.Image:
-    """RGB, or 16-bit grey, which keeps its depth. What is transparent becomes black."""
+    """The image with what is transparent made black. It is RGB, except that 16-bit grey stays."""
     if image.mode.startswith("I"):
         if key is None:
             return image
@@ -59,6 +59,6 @@ def scaled_array(rgb: Values, size: tuple[int, int]) -> Values:
 
 
 def _scaled_plane(plane: Values, size: tuple[int, int]) -> Values:
-    """16 bits, by way of floats: Pillow's own conversion clips them instead of scaling."""
+    """Resizes one colour of 16 bits. It goes by way of floats, since Pillow would clip it to 8."""
     scaled = Image.fromarray(plane.astype(np.float32)).resize(size, Image.Resampling.BOX)
     return np.array(np.rint(np.asarray(scaled).clip(0, 0xFFFF)), np.uint16)

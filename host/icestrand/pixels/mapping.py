@@ -27,19 +27,19 @@ class Canvas:
         self.size = placement.size
         self.points = placement.points
         strips = [strip for layout in layouts for strip in layout.strips]
-        self._from_picture = _Gather(strips, placement.spots)
-        self._from_pixels = _Gather(strips, np.arange(len(self.points)))
+        self._from_picture = _ColorLookup(strips, placement.spots)
+        self._from_pixels = _ColorLookup(strips, np.arange(len(self.points)))
         # A map's picture has no size that its user chose, so an array of any size will do.
         self._stretches_arrays = any(layout.settings.map for layout in layouts)
 
     def frame(self, image: ImageLike) -> Frame:
-        """From a Pillow image, or a (height, width, 3) array."""
+        """The frame that shows a Pillow image, or a (height, width, 3) array."""
         if isinstance(image, np.ndarray):
             return self._from_picture.frame(self._fitted_array(image))
         return self._from_picture.frame(self._fitted_image(image))
 
     def pixel_frame(self, colors: ArrayLike) -> Frame:
-        """From a (pixels, 3) array, in the order of `points`."""
+        """The frame that shows a (pixels, 3) array, which is in the order of `points`."""
         values = as_values(colors, "the colours")
         if values.shape != self.points.shape:
             raise FrameError(
@@ -79,7 +79,7 @@ class Canvas:
         return scaled_image(image, self.size)
 
 
-class _Gather:
+class _ColorLookup:
     """Fills a frame from an array of RGB colours, with one look-up for each channel.
 
     The whites of a colour strip stay dark, and a white-only strip takes each colour's brightness.
@@ -113,7 +113,10 @@ class _Gather:
 
 
 def _sources(strip: StripSpec, spots: NDArray[np.intp]) -> NDArray[np.intp]:
-    """A (length, channels) array. A white-only strip's channels all point at the colour's red."""
+    """For each of a strip's channels, its place among the colours, as a (length, channels) array.
+
+    A white-only strip's channels all point at the colour's red.
+    """
     sources = np.full((strip.length, strip.channels), _DARK)
     if is_white_only(strip):
         sources[:] = 3 * spots[:, None]

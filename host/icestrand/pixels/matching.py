@@ -24,7 +24,7 @@ from icestrand_contract.layout.model import (
 from icestrand_contract.protocol.frame_order import lane_bytes, strip_bytes
 
 _REBUILD = "Build and flash this layout, or use the one that the board was built from."
-_FIRST_RELEASE_HZ = 48e6
+_INFERRED_CLOCK_HZ = 48e6  # the clock of a board whose description states no pulses
 
 
 def check_matches(layout: LayoutSpec, board: LayoutSpec) -> None:
@@ -33,20 +33,22 @@ def check_matches(layout: LayoutSpec, board: LayoutSpec) -> None:
 
 def place_lanes(layout: LayoutSpec, board: LayoutSpec) -> list[tuple[Lane, Lane | None]]:
     """Each of the board's lanes, with the lane of `layout` that goes on it."""
-    for key, what, ours, theirs in _settings(layout, board):
+    for key, what, ours, theirs in _fixed_settings(layout, board):
         if ours != theirs:
-            raise _differs(layout, key, what, ours, theirs)
-    facts = board.built or (BuiltLane(),) * len(board.lanes)
-    lanes = _choose_lanes(layout, board, facts)
+            raise _mismatch_error(layout, key, what, ours, theirs)
+    lane_details = board.built or (BuiltLane(),) * len(board.lanes)
+    lanes = _choose_lanes(layout, board, lane_details)
     for index, lane in sorted(lanes.items()):
-        _check_signal(layout, lane, board, index, facts[index])
-        _check_size(layout, lane, board.lanes[index], facts[index])
+        _check_signal(layout, lane, board, index, lane_details[index])
+        _check_size(layout, lane, board.lanes[index], lane_details[index])
     _check_pauses(layout, board)
     return [(built, lanes.get(index)) for index, built in enumerate(board.lanes)]
 
 
-def _settings(layout: LayoutSpec, board: LayoutSpec) -> Iterator[tuple[str, str, object, object]]:
-    """Those that must be equal: each with its key, its name, and its two values."""
+def _fixed_settings(
+    layout: LayoutSpec, board: LayoutSpec
+) -> Iterator[tuple[str, str, object, object]]:
+    """The settings that a build fixes: each with its key, its name, and its two values."""
     ours, theirs = layout.settings, board.settings
     yield "board", "the board", layout.board_name, board.board_name
     if layout.name and board.name and layout.name.casefold() != board.name.casefold():
@@ -59,18 +61,19 @@ def _settings(layout: LayoutSpec, board: LayoutSpec) -> Iterator[tuple[str, str,
 
 
 def _choose_lanes(
-    layout: LayoutSpec, board: LayoutSpec, facts: tuple[BuiltLane, ...]
+    layout: LayoutSpec, board: LayoutSpec, lane_details: tuple[BuiltLane, ...]
 ) -> dict[int, Lane]:
-    """By the number of the board's lane. Named pins are placed first, if the board knows its own.
+    """The layout's lanes, by the number of the board's lane that each goes on.
 
-    The other lanes keep their order, and pass over those of another kind.
+    Lanes that name a pin are placed first, if the board's description names its pins. The others
+    keep their order, and pass over the board's lanes of another kind.
     """
     chosen: dict[int, Lane] = {}
-    knows_pins = all(fact.pin_names for fact in facts)
+    knows_pins = all(details.pin_names for details in lane_details)
     unplaced = []
     for lane in layout.lanes:
         if knows_pins and lane.head.pin is not None:
-            chosen[_on_pin(layout, lane, facts, taken=chosen)] = lane
+            chosen[_on_pin(layout, lane, lane_details, taken=chosen)] = lane
         else:
             unplaced.append(lane)
 
@@ -86,11 +89,15 @@ def _choose_lanes(
 
 
 def _on_pin(
-    layout: LayoutSpec, lane: Lane, facts: tuple[BuiltLane, ...], taken: dict[int, Lane]
+    layout: LayoutSpec, lane: Lane, lane_details: tuple[BuiltLane, ...], taken: dict[int, Lane]
 ) -> int:
     """The first free lane on the pin that `lane` names. A shift register has several."""
-    wanted = _bare(lane.head.pin or "")
-    on_pin = [n for n, fact in enumerate(facts) if wanted in map(_bare, fact.pin_names)]
+    wanted = _normalized_pin(lane.head.pin or "")
+    on_pin = [
+        n
+        for n, details in enumerate(lane_details)
+        if wanted in map(_normalized_pin, details.pin_names)
+    ]
     if free := [index for index in on_pin if index not in taken]:
         return free[0]
     label = strip_label(lane.numbers[0], lane.head)
@@ -102,7 +109,7 @@ def _on_pin(
     )
 
 
-def _bare(pin: str) -> str:
+def _normalized_pin(pin: str) -> str:
     return re.sub(r"\s", "", pin.lower()).replace("pin", ":")
 
 
@@ -122,16 +129,19 @@ def _no_pin_left(layout: LayoutSpec, lane: Lane, board: LayoutSpec) -> LayoutErr
 
 
 def _check_signal(
-    layout: LayoutSpec, lane: Lane, board: LayoutSpec, index: int, fact: BuiltLane
+    layout: LayoutSpec, lane: Lane, board: LayoutSpec, index: int, details: BuiltLane
 ) -> None:
     built = board.lanes[index]
     head, number = lane.head, lane.numbers[0]
     if head.fanout != built.head.fanout:
-        raise _differs(layout, head, f"strip {number}'s fanout", head.fanout, built.head.fanout)
+        raise _mismatch_error(
+            layout, head, f"strip {number}'s fanout", head.fanout, built.head.fanout
+        )
     for number, strip in zip(lane.numbers, lane.strips):
         if _kind(lane) != _kind(built) or not _can_read(strip, board, index):
             chips = " and ".join(dict.fromkeys(each.chip for each in built.strips))
-            theirs = f"{chips} on the board, and the signal on {_pin(lane, fact)} does not suit it"
+            pin = _pin_text(lane, details)
+            theirs = f"{chips} on the board, and the signal on {pin} does not suit it"
             cause = f"strip {number}'s chip is {strip.chip} here, but {theirs}"
             raise refusal(layout, strip, f"{cause}. {_REBUILD}")
         whole_bytes = strip.part.value_bytes > 1 or strip.part.header
@@ -141,7 +151,9 @@ def _check_signal(
             )
             raise refusal(layout, strip, f"chip: {cause}. Build it without those options.")
     if round(head.clock_hz) != round(built.head.clock_hz):
-        raise _differs(layout, head, "clock_hz", round(head.clock_hz), round(built.head.clock_hz))
+        raise _mismatch_error(
+            layout, head, "clock_hz", round(head.clock_hz), round(built.head.clock_hz)
+        )
 
 
 def _can_read(strip: StripSpec, board: LayoutSpec, index: int) -> bool:
@@ -150,7 +162,7 @@ def _can_read(strip: StripSpec, board: LayoutSpec, index: int) -> bool:
     built_for = [each.part.signal for each in board.lanes[index].strips]
     if signal in built_for:
         return True
-    pulses = board.built[index].pulses if board.built else _first_release_pulses(board, index)
+    pulses = board.built[index].pulses if board.built else _inferred_pulses(board, index)
     if not pulses or not isinstance(signal, RzLimits) or not suits(strip.part, *pulses):
         return False
     # A 1 that is too short for older WS281x parts will do only where the pin already drives one.
@@ -158,22 +170,22 @@ def _can_read(strip: StripSpec, board: LayoutSpec, index: int) -> bool:
     return drives_one or pulses.t1h + 1 >= signal.t1h[0]
 
 
-def _first_release_pulses(board: LayoutSpec, index: int) -> Pulses | None:
-    """Those boards do not state their pulses, which follow from their chips."""
+def _inferred_pulses(board: LayoutSpec, index: int) -> Pulses | None:
+    """A lane's pulses, worked out from the chips, on a board whose description states none."""
     limits = {
         strip.chip: strip.part.signal.with_short_ones()
         for strip in board.strips
         if isinstance(strip.part.signal, RzLimits)
     }
     try:
-        waveform = solve(limits, _FIRST_RELEASE_HZ)[board.lanes[index].head.chip]
+        waveform = solve(limits, _INFERRED_CLOCK_HZ)[board.lanes[index].head.chip]
     except LayoutError:  # a board of one's own, whose clock is a little off
         return None
     cycles = waveform.period, waveform.t0h, waveform.t1h
-    return Pulses(*(round(each * 1e9 / _FIRST_RELEASE_HZ) for each in cycles))
+    return Pulses(*(round(each * 1e9 / _INFERRED_CLOCK_HZ) for each in cycles))
 
 
-def _check_size(layout: LayoutSpec, lane: Lane, built: Lane, fact: BuiltLane) -> None:
+def _check_size(layout: LayoutSpec, lane: Lane, built: Lane, details: BuiltLane) -> None:
     needed, capacity = lane_bytes(lane), lane_bytes(built)
     if needed <= capacity:
         return
@@ -181,8 +193,8 @@ def _check_size(layout: LayoutSpec, lane: Lane, built: Lane, fact: BuiltLane) ->
     excess = needed - capacity
     leds = ceil(excess / (strip_bytes(last) // last.leds))
     cause = (
-        f"{_pin(lane, fact)} needs {counted(needed, 'byte')}, and was built for {capacity}. "
-        f"That is {counted(excess, 'byte')} too many, or {counted(leds, 'LED')} of "
+        f"{_pin_text(lane, details)} needs {counted(needed, 'byte')}, and was built for "
+        f"{capacity}. That is {counted(excess, 'byte')} too many, or {counted(leds, 'LED')} of "
         f"{strip_label(number, last)}"
     )
     if len(lane.strips) == len(built.strips) == 1 and last.length > built.head.length:
@@ -192,21 +204,21 @@ def _check_size(layout: LayoutSpec, lane: Lane, built: Lane, fact: BuiltLane) ->
 
 
 def _check_pauses(layout: LayoutSpec, board: LayoutSpec) -> None:
-    """The board may rest longer between frames than a layout asks, and repeat them unasked."""
+    """Refuses a longer latch or a faster repeat than the board's. Less than the board's is fine."""
     slowest = max(layout.strips, key=lambda strip: strip.latch_us)
     latch_us = max(strip.latch_us for strip in board.strips)
     if slowest.latch_us > latch_us:
-        raise _differs(layout, slowest, "latch_us", f"{slowest.latch_us:g}", f"{latch_us:g}")
+        raise _mismatch_error(layout, slowest, "latch_us", f"{slowest.latch_us:g}", f"{latch_us:g}")
     if layout.repeat_hz > board.repeat_hz:
         theirs = f"{board.repeat_hz:g}" if board.repeat_hz else "off"
-        raise _differs(layout, "[link]", "repeat_hz", f"{layout.repeat_hz:g}", theirs)
+        raise _mismatch_error(layout, "[link]", "repeat_hz", f"{layout.repeat_hz:g}", theirs)
 
 
-def _pin(lane: Lane, fact: BuiltLane) -> str:
-    """By the label that is printed on the board where that is known, as `plan` calls it."""
+def _pin_text(lane: Lane, details: BuiltLane) -> str:
+    """A lane's pin for a message: by the label on the board, as in `plan`, where that is known."""
     strip = strip_label(lane.numbers[0], lane.head)
-    if fact.pin_names:
-        label = fact.pin_names[-1]
+    if details.pin_names:
+        label = details.pin_names[-1]
         pin = label if "pin" in label else f"the pin {label}"  # an UPduino's is "marked 26"
     elif lane.head.pin:
         pin = f"pin {lane.head.pin}"
@@ -215,7 +227,7 @@ def _pin(lane: Lane, fact: BuiltLane) -> str:
     return f"the output of {strip} behind {pin}" if lane.head.fanout else pin
 
 
-def _differs(
+def _mismatch_error(
     layout: LayoutSpec, key: str | StripSpec, what: str, ours: object, theirs: object
 ) -> LayoutError:
     return refusal(layout, key, f"{what} is {ours} here, but {theirs} on the board. {_REBUILD}")

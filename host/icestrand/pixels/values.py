@@ -29,7 +29,7 @@ def as_numbers(given: object, what: str) -> NDArray[Any]:
 
 
 def as_values(given: object, what: str) -> Values:
-    """Unsigned 8 and 16 bits stay. Other whole numbers run to 255, and floats to 1."""
+    """`given` as uint8 or uint16. Other whole numbers are clipped at 255, and floats at 1."""
     array = as_numbers(given, what)
     if is_values(array.dtype):
         return array
@@ -45,7 +45,7 @@ def is_values(dtype: np.dtype[Any]) -> bool:
 
 
 def clipped(array: NDArray[Any], full: int) -> NDArray[Any]:
-    """Within 0 and `full`. What is not a number becomes 0."""
+    """`array`, clipped to between 0 and `full`. NaN becomes 0."""
     if array.dtype.kind == "f":
         floored = np.fmax(array, 0, dtype=np.promote_types(array.dtype, np.float32))
         return np.asarray(np.minimum(floored, full))

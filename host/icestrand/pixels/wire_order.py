@@ -21,7 +21,10 @@ Placed = Sequence[tuple[Lane, Lane | None]]
 
 
 class WireOrder:
-    """Each byte is picked from a pool: the levels, low byte first, then a zero and the headers."""
+    """Turns a frame's levels into the bytes that the board stores.
+
+    Each byte is picked from a pool: the levels, low byte first, then a zero and the headers.
+    """
 
     def __init__(self, layout: LayoutSpec, placed: Placed) -> None:
         starts = channel_starts(layout.strips)

@@ -14,8 +14,8 @@ from . import guide
 from .feeder import Feeder
 from .frames.assembler import SOURCE_SECONDS
 from .frames.channel_map import ChannelMap
-from .network.listener import Server
-from .settings import Settings
+from .network.listener import Listener
+from .settings import BridgeSettings
 from .tally import Tally, printable
 
 _STOP_SECONDS = 3.0
@@ -26,18 +26,18 @@ _WATCH_SECONDS = 0.25
 class Bridge:
     """Opens the boards and the ports at once, and serves inside a `with` block."""
 
-    def __init__(self, connect: Callable[[], Connection], settings: Settings) -> None:
+    def __init__(self, connect: Callable[[], Connection], settings: BridgeSettings) -> None:
         self.tally = Tally()
         leds = connect()
         try:
             self._sessions = sessions_of(leds)
             self._map = ChannelMap(boards_of(leds).strips, settings)
             self._feeder = Feeder(leds, self.tally)
-            self._server = Server(self._map, self.tally, self._show)
+            self._listener = Listener(self._map, self.tally, self._show)
         except BaseException:
             leds.close()
             raise
-        self.ports = self._server.ports
+        self.ports = self._listener.ports
         self._stopping = threading.Event()
         self._former_source = ""
         self._switch_time = self._frame_time = -inf
@@ -59,7 +59,7 @@ class Bridge:
         parts = self.tally.source or "no sender", printable(self._feeder.trouble)
         return " | ".join(filter(None, parts))
 
-    def tables(self) -> list[guide.Table]:
+    def tables(self) -> list[guide.GuideTable]:
         """What to enter in a sender."""
         names = self._feeder.names
         boards = [names[session] for session in self._sessions for _ in session.layout.strips]
@@ -95,9 +95,9 @@ class Bridge:
         boards.join(_STOP_SECONDS)
 
     def _serve(self) -> None:
-        with closing(self._server):
+        with closing(self._listener):
             while not self._stopping.is_set():
-                heard_until = self._server.poll()
+                heard_until = self._listener.poll()
                 if heard_until - self._frame_time > SOURCE_SECONDS:
                     self.tally.source = ""
                 if heard_until > self._blank_time:
@@ -105,7 +105,7 @@ class Bridge:
 
     def _blank(self) -> None:
         self._blank_time = inf
-        self._server.clear()
+        self._listener.clear()
         self._feeder.offer(bytes(self._map.frame_size))
         if self.tally.frames_in > 1:
             self.tally.tell(f"No frame has come for {self._blank_after:g} s: the strips are black.")

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from .frames.channel_map import ChannelMap
 from .frames.numbering import RGB
-from .settings import EVERY_INTERFACE, TITLES, Settings
+from .settings import EVERY_INTERFACE, TITLES, BridgeSettings
 
-_PLACES = {
+_ADDRESS_HEADINGS = {
     "ddp": "DDP offsets",
     "sacn": "sACN universe:channel",
     "artnet": "Art-Net universe:channel",
@@ -18,21 +18,27 @@ _PLACES = {
 _LAST_OPC_CHANNEL = 255
 
 
-class Table(NamedTuple):
+class GuideTable(NamedTuple):
+    """A table for the command line to print."""
+
     headings: Sequence[str]
     rows: list[Sequence[str]]
 
 
-def protocol_table(channel_map: ChannelMap, ports: Mapping[str, int]) -> Table:
-    table = Table(("Protocol", "Port", "Enter in the sender"), [])
+def protocol_table(channel_map: ChannelMap, ports: Mapping[str, int]) -> GuideTable:
+    table = GuideTable(("Protocol", "Port", "Enter in the sender"), [])
     for protocol, port in ports.items():
         transport = "TCP, UDP" if protocol == "opc" else "UDP"
-        table.rows.append((TITLES[protocol], f"{transport} {port}", _entry(channel_map, protocol)))
+        table.rows.append(
+            (TITLES[protocol], f"{transport} {port}", _sender_settings(channel_map, protocol))
+        )
     return table
 
 
-def strip_table(channel_map: ChannelMap, protocols: Iterable[str], boards: Sequence[str]) -> Table:
-    """`boards` names the board of each strip."""
+def strip_table(
+    channel_map: ChannelMap, protocols: Iterable[str], boards: Sequence[str]
+) -> GuideTable:
+    """Where each strip lies in each protocol. `boards` names the board of each strip."""
     strips = channel_map.strips
     columns = {
         "Strip": [f"{number} {strip.name}".strip() for number, strip in enumerate(strips)],
@@ -42,8 +48,8 @@ def strip_table(channel_map: ChannelMap, protocols: Iterable[str], boards: Seque
     if len(set(boards)) == 1:
         del columns["Board"]
     for protocol in protocols:
-        columns[_PLACES[protocol]] = _places(channel_map, protocol)
-    return Table(list(columns), list(zip(*columns.values())))
+        columns[_ADDRESS_HEADINGS[protocol]] = _strip_addresses(channel_map, protocol)
+    return GuideTable(list(columns), list(zip(*columns.values())))
 
 
 def notes(channel_map: ChannelMap) -> list[str]:
@@ -59,12 +65,12 @@ def notes(channel_map: ChannelMap) -> list[str]:
         lines.append(f"The strips go black after {settings.blank_after:g} s without a frame.")
     return [
         *lines,
-        *_reach(settings),
+        *_listening_notes(settings),
         "These protocols have no authentication: whoever reaches the ports controls the lights.",
     ]
 
 
-def _reach(settings: Settings) -> list[str]:
+def _listening_notes(settings: BridgeSettings) -> list[str]:
     if settings.loopback:
         return [
             f"Listening on {settings.listen}, for unicast from this computer only.",
@@ -78,7 +84,7 @@ def _reach(settings: Settings) -> list[str]:
     ]
 
 
-def _entry(channel_map: ChannelMap, protocol: str) -> str:
+def _sender_settings(channel_map: ChannelMap, protocol: str) -> str:
     channels = channel_map.raw.end
     if protocol == "ddp":
         return f"{channels} channels from offset {channel_map.settings.ddp_offset}"
@@ -97,7 +103,7 @@ def _entry(channel_map: ChannelMap, protocol: str) -> str:
     return f"{text}: {sizes} channels"
 
 
-def _places(channel_map: ChannelMap, protocol: str) -> list[str]:
+def _strip_addresses(channel_map: ChannelMap, protocol: str) -> list[str]:
     """Where each strip lies: DDP offsets, an OPC channel, or universe:channel."""
     spans = channel_map.raw.spans
     if protocol == "ddp":

@@ -1,4 +1,4 @@
-"""What the user chooses, checked."""
+"""The options of `icestrand serve`, with their defaults and their checks."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ EVERY_INTERFACE = "0.0.0.0"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class BridgeSettings:
     listen: str = "127.0.0.1"
     ports: Mapping[str, int] = field(default_factory=PORTS.copy)  # of the protocols that are on
     sacn_universe: int = 1

@@ -1,4 +1,4 @@
-"""What the bridge has to tell its user."""
+"""The bridge's counters, and the notices that wait to be printed."""
 
 from collections import deque
 from dataclasses import dataclass, field
@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 @dataclass
 class Tally:
-    """Each field has one writing thread, and any thread may read it."""
+    """What the bridge has seen so far. Each field has one writing thread, and any may read it."""
 
     source: str = ""  # of the newest frame, while its sender is active
     frames_in: int = 0
     frames_out: int = 0
     dropped: int = 0  # frames that a newer one replaced before the board had room
-    ignored: int = 0  # sound packets that are not for the strips
+    ignored: int = 0  # valid packets that are not for the strips
     errors: int = 0  # malformed packets
     _notices: deque[str] = field(default_factory=lambda: deque(maxlen=100))
     _warned: set[str] = field(default_factory=set)
@@ -29,7 +29,7 @@ class Tally:
         self._notices.append(printable(text))
 
     def warn(self, topic: str, text: str) -> None:
-        """Tells only the first of a topic. Topics hold nothing from a packet, so they are few."""
+        """Queues a warning, once for each topic. Topics hold no packet data, so they stay few."""
         if topic not in self._warned:
             self._warned.add(topic)
             self.tell(f"Warning: {text}")

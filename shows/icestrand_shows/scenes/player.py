@@ -7,12 +7,12 @@ from typing import Protocol
 
 from icestrand.connection import Connection, sessions_of
 
-from .scene import Cue, MediaError, Source
+from .scene import Cue, MediaError, Scene
 
 _HOLD_POLL_SECONDS = 1.0
 
 
-class Clock(Protocol):
+class PlayerClock(Protocol):
     """Not `monotonic`, which on Windows ticks only every 16 ms."""
 
     def perf_counter(self) -> float: ...
@@ -20,24 +20,24 @@ class Clock(Protocol):
 
 
 @dataclass
-class Tally:
+class PlayerTally:
     position: int = 0  # frames into the present pass
     shown: int = 0
     skipped: int = 0
 
 
 class Player:
-    def __init__(self, source: Source, leds: Connection, *, loop: bool, clock: Clock = time):
+    def __init__(self, source: Scene, leds: Connection, *, loop: bool, clock: PlayerClock = time):
         self._source, self._leds, self._clock = source, leds, clock
         still = source.frames == 1
         self._repeats = loop and not still
         # A board with blank_after goes dark once the connection is closed.
         blanks = any(each.layout.settings.blank_after for each in sessions_of(leds))
         self.holds = still and (loop or blanks)
-        self.tally = Tally()
+        self.tally = PlayerTally()
         self._missed: Cue | None = None  # the newest frame, if it was skipped
 
-    def play(self, report: Callable[[Tally], None]) -> None:
+    def play(self, report: Callable[[PlayerTally], None]) -> None:
         """Calls `report` for each frame, and returns once the strips have the last."""
         try:
             self._keep_time(report)
@@ -51,7 +51,7 @@ class Player:
             self._clock.sleep(_HOLD_POLL_SECONDS)
             self._leds.status()  # fails if the board has gone
 
-    def _keep_time(self, report: Callable[[Tally], None]) -> None:
+    def _keep_time(self, report: Callable[[PlayerTally], None]) -> None:
         # Each time follows from the one before, not from the present, so delays do not add up.
         due = asked = self._clock.perf_counter()
         for number, cue in enumerate(self._cues()):

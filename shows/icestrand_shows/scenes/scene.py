@@ -21,19 +21,21 @@ class Cue(NamedTuple):
     seconds: float
 
 
-class Source(ABC):
-    # None if the length is unknown. Such a source may be live, and keep us waiting.
+class Scene(ABC):
+    """Something to play: frames, each with its duration."""
+
+    # None if the length is unknown. Such a scene may be live, and keep us waiting.
     frames: int | None = None
 
     @abstractmethod
     def describe(self, leds: Connection) -> str:
-        """What it is and where it lands on the strips."""
+        """A sentence for the user: what the scene is, and where it lands on the strips."""
 
     @abstractmethod
     def cues(self, leds: Connection) -> Iterator[Cue]:
-        """One pass from the first frame to the last."""
+        """The frames, once through from the first to the last."""
 
-    def close(self) -> None:  # noqa: B027 (most sources start nothing)
+    def close(self) -> None:  # noqa: B027 (most scenes start nothing)
         """Ends whatever `cues` has started."""
 
 

@@ -13,22 +13,22 @@ from pathlib import Path
 from icestrand_contract.errors import shorten
 
 from .report import Remarks
-from .show.controllers import Controller, Output
+from .show.controllers import ControllerOutput, ShowController
 
 _UNIVERSE_PROTOCOLS = {"e131": "sacn", "artnet": "artnet"}
 _THIS_COMPUTER = ("127.0.0.1", "localhost")
 _EVERY_INTERFACE = "0.0.0.0"
 
 
-def serve_command(controller: Controller, layout: Path, remarks: Remarks) -> str:
+def serve_command(controller: ShowController, layout: Path, remarks: Remarks) -> str:
     words = ["icestrand", "serve", "--layout", str(layout), *_protocol(controller, remarks)]
     if controller.address.lower() not in _THIS_COMPUTER:
         words += ["--listen", _EVERY_INTERFACE]
     return _quoted(words)
 
 
-def play_command(controller: Controller, layout: Path, folder: Path) -> str:
-    """With the folder's first sequence, if it has one."""
+def play_command(controller: ShowController, layout: Path, folder: Path) -> str:
+    """The command that plays the folder's first sequence, or a placeholder if it has none."""
     sequences = (path for path in folder.glob("*.fseq") if path.name.isprintable())
     sequence = str(min(sequences, default="SEQUENCE.fseq"))
     if sequence.startswith("-"):
@@ -39,7 +39,7 @@ def play_command(controller: Controller, layout: Path, folder: Path) -> str:
     )
 
 
-def _protocol(controller: Controller, remarks: Remarks) -> list[str]:
+def _protocol(controller: ShowController, remarks: Remarks) -> list[str]:
     protocol, outputs = controller.protocol.lower(), controller.outputs
     if protocol == "opc":
         return ["--protocol", "opc"]
@@ -61,8 +61,8 @@ def _protocol(controller: Controller, remarks: Remarks) -> list[str]:
     return ["--protocol", "ddp"]
 
 
-def _universe_sizes(outputs: Sequence[Output]) -> str:
-    """`serve` repeats the last size, and takes a last universe that is shorter."""
+def _universe_sizes(outputs: Sequence[ControllerOutput]) -> str:
+    """The shortest --universe-size: `serve` repeats the last size, and takes a short last one."""
     sizes = [len(output.channels) for output in outputs]
     if len(sizes) > 1 and sizes[-1] < sizes[-2]:
         sizes.pop()

@@ -17,22 +17,22 @@ from icestrand_platforms.planning.plan import make_plan
 from icestrand_platforms.planning.starter import settings_text
 
 from .commands import play_command, serve_command
-from .layout.pins import Place, place_ports
+from .layout.pins import PortPins, assign_pins
 from .layout.strips import ImportedStrip, StripMaker, check_totals
 from .layout.text import comment, setting, strips_text
-from .names import printable
-from .report import Report
-from .show.controllers import Controller, find_controller, read_controllers
+from .names import clean_name
+from .report import ImportReport
+from .show.controllers import ShowController, find_controller, read_controllers
 from .show.files import show_folder
 from .show.models import read_models
-from .show.ports import String, find_ports
+from .show.ports import PortString, find_ports
 from .show.start_channels import place_models
 
 MAX_IMPORTED_STRIPS = 4 * MAX_STRIPS  # past what a layout allows, so that it can be split by hand
 _ANY_CHIP = "ws2811"
 _MOST_REASONS = 20
 
-Ports = Mapping[int, Sequence[ImportedStrip]]
+StripsByPort = Mapping[int, Sequence[ImportedStrip]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,13 +46,15 @@ class ListedController:
 
 @dataclass(frozen=True, kw_only=True)
 class Imported:
+    """The result of an import: the layout file, and what to tell the user."""
+
     text: str  # the layout file's
-    ports: Ports
-    places: Mapping[int, Place]
+    ports: StripsByPort
+    port_pins: Mapping[int, PortPins]
     totals: str
     left_out: list[str]
     remarks: list[str]
-    misfit: str | None  # why the layout cannot be built as it is
+    why_unbuildable: str | None  # None if the layout can be built as it is
     serve: str
     play: str
 
@@ -67,9 +69,9 @@ def list_controllers(folder: Path) -> list[ListedController]:
         models.update({bisect_right(ends, start) for start in placement.starts})
     return [
         ListedController(
-            name=printable(controller.name),
-            protocol=printable(controller.protocol),
-            address=printable(controller.address),
+            name=clean_name(controller.name),
+            protocol=clean_name(controller.protocol),
+            address=clean_name(controller.address),
             channels=controller.channels,
             models=models[index],
         )
@@ -89,7 +91,7 @@ def import_controller(
     controllers = read_controllers(folder)
     controller = find_controller(controllers, name)
 
-    report = Report()
+    report = ImportReport()
     placed = place_models(read_models(folder), controllers)
     maker = StripMaker(controller, sample.strips[0].part if chip else None, report)
     ports = _chains(controller, find_ports(controller, controllers, placed, report), maker)
@@ -97,27 +99,27 @@ def import_controller(
         raise _nothing_to_import(controller, report)
 
     first_chips = {port: chain[0].chip for port, chain in ports.items()}
-    places = place_ports(first_chips, free_pins, report.remarks)
+    port_pins = assign_pins(first_chips, free_pins, report.remarks)
     strips = [strip for chain in ports.values() for strip in chain]
     totals = check_totals(controller, strips, report.remarks)
     serve = serve_command(controller, file, report.remarks)
-    text = _layout_text(controller, sample, ports, places, report)
+    text = _layout_text(controller, sample, ports, port_pins, report)
     return Imported(
         text=text,
         ports=ports,
-        places=places,
+        port_pins=port_pins,
         totals=totals,
         left_out=report.left_out,
         remarks=report.remarks.lines(),
-        misfit=_misfit(text, file),
+        why_unbuildable=_why_unbuildable(text, file),
         serve=serve,
         play=play_command(controller, file, folder),
     )
 
 
 def _chains(
-    controller: Controller, strings: Mapping[int, Sequence[String]], maker: StripMaker
-) -> Ports:
+    controller: ShowController, strings: Mapping[int, Sequence[PortString]], maker: StripMaker
+) -> StripsByPort:
     """The strips of each port that has any."""
     ports: dict[int, list[ImportedStrip]] = {}
     made = ((port, strip) for port in strings for strip in maker.chain(port, strings[port]))
@@ -131,7 +133,7 @@ def _chains(
     return ports
 
 
-def _nothing_to_import(controller: Controller, report: Report) -> LayoutError:
+def _nothing_to_import(controller: ShowController, report: ImportReport) -> LayoutError:
     name = shorten(controller.name)
     if not report.left_out:
         return LayoutError(f"{name} has no models. Put some on its ports in xLights, and save.")
@@ -142,11 +144,11 @@ def _nothing_to_import(controller: Controller, report: Report) -> LayoutError:
 
 
 def _layout_text(
-    controller: Controller,
+    controller: ShowController,
     sample: LayoutSpec,
-    ports: Ports,
-    places: Mapping[int, Place],
-    report: Report,
+    ports: StripsByPort,
+    port_pins: Mapping[int, PortPins],
+    report: ImportReport,
 ) -> str:
     return (
         f"# The xLights controller {shorten(controller.name)}. "
@@ -156,14 +158,14 @@ def _layout_text(
         + comment("To check:", report.remarks.lines())
         + "\n"
         + setting("board", sample.board)
-        + setting("name", printable(controller.name))
-        + strips_text(ports, places)
+        + setting("name", clean_name(controller.name))
+        + strips_text(ports, port_pins)
         + "\n"
         + settings_text(sample)
     )
 
 
-def _misfit(text: str, file: Path) -> str | None:
+def _why_unbuildable(text: str, file: Path) -> str | None:
     try:
         make_plan(read_layout(parse_document(text, str(file)), str(file)))
     except LayoutError as error:

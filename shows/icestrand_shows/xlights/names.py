@@ -12,8 +12,8 @@ _BREAKS_AND_CONTROLS = ("Cc", "Zl", "Zp")
 _MOST_LISTED = 10
 
 
-def printable(name: str) -> str:
-    """One line, of a length that a layout allows."""
+def clean_name(name: str) -> str:
+    """The name as one line without control characters, of a length that a layout allows."""
     name = unicodedata.normalize("NFC", name[: 4 * _LONGEST]).replace(UNDECODABLE, "?")
     letters = (" " if unicodedata.category(c) in _BREAKS_AND_CONTROLS else c for c in name)
     return "".join(letters).strip()[:_LONGEST].rstrip()

@@ -23,13 +23,15 @@ class Remarks:
         ]
 
 
-class Report:
+class ImportReport:
+    """The remarks on an import, and the models that it left out."""
+
     def __init__(self) -> None:
         self.remarks = Remarks()
         self._strings_left_out: dict[tuple[str, str], list[int]] = {}
 
     def leave_out(self, model: str, reason: object, string: int | None = None) -> None:
-        """`string` is the number of one of the model's several strings."""
+        """Notes that a model is not imported, or with `string`, only its string of that number."""
         strings = self._strings_left_out.setdefault((model, str(reason)), [])
         if string:
             strings.append(string)

@@ -12,7 +12,7 @@ def strips(*tables):
 
 
 def taken(specs):
-    return ShowChannels(specs).gather([range(100)]).take(SHOW).tolist()
+    return ShowChannels(specs).lookup([range(100)]).take(SHOW).tolist()
 
 
 def test_a_strip_without_a_channel_follows_the_one_before():
@@ -40,6 +40,6 @@ def test_a_second_board_follows_the_first_unless_it_names_a_channel():
 
 def test_sparse_data_is_found_from_the_first_channel_and_the_rest_is_black():
     channels = ShowChannels(strips({}, {"channel": 11}))
-    gather = channels.gather([range(1011, 1020), range(1000, 1002)], first=1000)
+    gather = channels.lookup([range(1011, 1020), range(1000, 1002)], first=1000)
     assert gather.take(SHOW).tolist() == [10, 11, 0, 0, 1, 2]
     assert (gather.missing, gather.size) == (2, 6)

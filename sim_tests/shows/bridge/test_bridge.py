@@ -11,7 +11,7 @@ from icestrand import IcestrandError
 from icestrand.connection import connect
 from icestrand_shows.bridge.bridge import Bridge
 from icestrand_shows.bridge.network import sockets
-from icestrand_shows.bridge.settings import Settings
+from icestrand_shows.bridge.settings import BridgeSettings
 from sim_tests.support.bridge_rigs import (
     LOOPBACK,
     grey,
@@ -200,7 +200,7 @@ def test_stopping_delivers_the_last_frame_and_frees_the_ports(board):
         until(lambda: bridge.tally.frames_in == 10)
         awake.set()
     assert shown(board)[-1] == grey(9, 9)
-    with Bridge(lambda: connect(board.port), Settings(ports=bridge.ports)) as again:
+    with Bridge(lambda: connect(board.port), BridgeSettings(ports=bridge.ports)) as again:
         assert again.tally.take_notices() == []
 
 
@@ -262,7 +262,7 @@ def test_a_port_in_use_is_named_and_the_board_is_let_go(board, protocol, kind):
         other.bind((LOOPBACK, 0))
         port = other.getsockname()[1]
         with pytest.raises(IcestrandError, match=f":{port}: .* --protocol {protocol}:PORT"):
-            Bridge(lambda: leds, Settings(ports={protocol: port}))
+            Bridge(lambda: leds, BridgeSettings(ports={protocol: port}))
     with pytest.raises(IcestrandError, match="closed"):
         leds.status()
 
@@ -290,5 +290,5 @@ def test_the_port_of_a_console_on_this_computer_is_shared(board):
         console.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         console.bind((LOOPBACK, 0))
         ports = {"artnet": console.getsockname()[1]}
-        with Bridge(lambda: connect(board.port), Settings(ports=ports)) as bridge:
+        with Bridge(lambda: connect(board.port), BridgeSettings(ports=ports)) as bridge:
             assert "another program also has the Art-Net port" in bridge.tally.take_notices()[0]

@@ -3,11 +3,11 @@ from functools import partial
 
 import pytest
 
-from icestrand_shows.scenes.scene import Cue, Source
+from icestrand_shows.scenes.scene import Cue, Scene
 from sim_tests.support.player_rigs import Clock, Leds, Stop, play
 
 
-class Counting(Source):
+class Counting(Scene):
     """Frames of 0.1 s that carry their number. `delays` is how long some take to come."""
 
     def __init__(self, count, *, live=False, delays=None):

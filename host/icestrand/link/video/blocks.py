@@ -21,7 +21,7 @@ _MOST_BLOCKS = 1500
 
 @dataclass(frozen=True)
 class Run:
-    """Like pixels that follow each other in the frame."""
+    """Pixels of one size that follow each other in the frame."""
 
     start: int  # in bytes
     pixels: int
@@ -29,6 +29,7 @@ class Run:
 
     @property
     def lacking(self) -> int:
+        """By how many pixels the first block is short."""
         return -self.pixels % BLOCK_PIXELS
 
     @property

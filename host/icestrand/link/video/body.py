@@ -1,4 +1,4 @@
-"""What the encoder takes and gives."""
+"""The video encoder's input and output. Importing them does not load the encoder."""
 
 from typing import NamedTuple
 
@@ -14,6 +14,8 @@ class Base(NamedTuple):
 
 
 class VideoBody(NamedTuple):
+    """A coded frame, and its blocks, from which the board's decoding time follows."""
+
     data: bytes
     block_ends: NDArray[np.float64]  # in bytes of `data`
     block_sizes: NDArray[np.intp]  # in bytes of the frame

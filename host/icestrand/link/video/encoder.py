@@ -53,7 +53,7 @@ class VideoEncoder:
         self._pixel_bytes = max(runs, key=lambda run: run.pixels).pixel_bytes
 
     def is_noise(self, frame: bytes, base: Base | None) -> bool:
-        """A quick look, which spares the work on frames that nothing can predict."""
+        """Whether a sample of the frame is so unpredictable that coding it would be no use."""
         data, at = np.frombuffer(frame, np.uint8), self._samples
         guesses = [data.take(at - 1, mode="clip"), data.take(at - self._pixel_bytes, mode="clip")]
         if base:
@@ -62,7 +62,10 @@ class VideoEncoder:
         return bool(np.abs(errors, dtype=np.int16).sum(axis=1).min() > _NOISE_DISTANCE * _SAMPLES)
 
     def encode(self, frame: bytes, base: Base | None, *, slowly: bool = False) -> VideoBody:
-        """With `slowly`, every byte takes a bit at least, so the decoder falls less far behind."""
+        """Codes a frame against `base`, or as a key frame without one.
+
+        With `slowly`, every byte takes a bit at least, so the decoder falls less far behind.
+        """
         values, lengths = np.zeros((2, self._last_words[-1] + 2), np.uint64)
         current = _with_a_zero(frame)
         before = _with_a_zero(base.frame) if base else None

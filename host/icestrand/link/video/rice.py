@@ -37,7 +37,7 @@ def code_word(code: int, k: int) -> tuple[int, int]:
 
 
 def look_up(keys: NDArray[np.uint16]) -> tuple[Words, Words]:
-    """Each key is `k << 8 | code`. Returns values and lengths, with four rows joined into one."""
+    """The values and lengths of code words, four rows joined into one. A key is `k << 8 | code`."""
     entries = _table().take(keys)
     values, lengths = entries & (1 << _LENGTH_SHIFT) - 1, entries >> _LENGTH_SHIFT
     pairs = (values[::2] << lengths[1::2] | values[1::2]).astype(np.uint64)

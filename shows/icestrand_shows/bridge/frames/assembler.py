@@ -11,29 +11,32 @@ from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
-from .numbering import Place
+from .numbering import Destination
 
-Show = Callable[[bytes, str, float], None]  # the frame's channels, their source and the time
+ShowFrame = Callable[[bytes, str, float], None]  # the frame's channels, their source and the time
 
 SOURCE_SECONDS = 2.5  # E1.31's time-out for a silent source, used for every protocol
 _PAUSE_SECONDS = 0.005  # longer than the gaps inside a frame's burst of packets
 _OMITTED_SECONDS = 0.012  # and this is still shorter than a frame at 60 frames/s
 _QUIET_SECONDS = 0.1  # the rest of an incomplete frame is no longer coming
 _REMEMBERED_FRAMES = 32
-_EVIDENCE = 5  # frames in order, for each that is not, before a sender counts as keeping to it
-_MAX_OVERLAP = 2  # frames' worth of channels in parts that all start at different places
+_ORDERED_FRAMES_PER_OTHER = 5  # from this ratio on, a sender counts as keeping the channels' order
+_MAX_OVERLAP = 2  # overlapping parts are shown once they hold this many frames' worth of channels
 
 
 class _Part(NamedTuple):
-    place: Place
+    destination: Destination
     data: bytes
     time: float
 
 
 class Assembler:
-    """A part is known by its first channel. Channels that no part covers keep their values."""
+    """Builds frames from parts. A part is one packet's levels, and its key is its first channel.
 
-    def __init__(self, channels: int, show: Show) -> None:
+    Channels that no part covers keep their values.
+    """
+
+    def __init__(self, channels: int, show: ShowFrame) -> None:
         self._frame = bytearray(channels)
         self._show = show
         self._source = ""
@@ -42,26 +45,33 @@ class Assembler:
         self._held: set[int] = set()  # the parts that wait for a sync
         self._held_until = -inf
         self._last_time = -inf
-        self._recent: deque[list[int]] = deque(maxlen=_REMEMBERED_FRAMES)  # each frame's parts
+        # The keys of each frame's parts.
+        self._recent_frames: deque[list[int]] = deque(maxlen=_REMEMBERED_FRAMES)
 
     def write(
-        self, key: int, place: Place, data: bytes, source: str, now: float, hold_until: float = -inf
+        self,
+        key: int,
+        destination: Destination,
+        data: bytes,
+        source: str,
+        now: float,
+        hold_until: float = -inf,
     ) -> None:
-        """Takes a part. Before `hold_until` it waits for `show`."""
+        """Adds a part. Until the time `hold_until`, it waits for a sync to call `show`."""
         if self._held and now >= self._held_until:
             self._held.clear()
         if key in self._parts:
             if self._held or now < hold_until:
-                self._covered -= self._parts.pop(key).place.size
+                self._covered -= self._parts.pop(key).destination.size
             else:
-                self._show_first(self._ended_before(key, now), now)
+                self._show_first(self._parts_in_ended_frame(key, now), now)
         if now < hold_until:
             self._held.add(key)
             self._held_until = hold_until
         else:
             self._held.discard(key)
-        self._parts[key] = _Part(place, data, now)
-        self._covered += place.size
+        self._parts[key] = _Part(destination, data, now)
+        self._covered += destination.size
         self._source, self._last_time = source, now
         if self._covered < len(self._frame):
             return
@@ -81,7 +91,7 @@ class Assembler:
             return self._held_until
         due = self._last_time + _PAUSE_SECONDS
         if now >= due:
-            due = self._last_time + self._patience()
+            due = self._last_time + self._silence_that_ends_frame()
         if now < due:
             return due
         self.show(now)
@@ -94,20 +104,23 @@ class Assembler:
     def _show_first(self, count: int, now: float) -> None:
         keys = list(self._parts)[:count]
         for key in keys:
-            place, data, _ = self._parts.pop(key)
-            place.copy(data, self._frame)
-            self._covered -= place.size
+            destination, data, _ = self._parts.pop(key)
+            destination.copy(data, self._frame)
+            self._covered -= destination.size
         self._held.clear()
-        self._recent.append(keys)
+        self._recent_frames.append(keys)
         self._show(bytes(self._frame), self._source, now)
 
-    def _ended_before(self, key: int, now: float) -> int:
-        """`key` has come again, so a frame ended since it last came: after how many parts?"""
+    def _parts_in_ended_frame(self, key: int, now: float) -> int:
+        """How many of the waiting parts make up the frame that has ended.
+
+        `key` has come a second time, so a frame ended somewhere since it first came.
+        """
         keys = [*self._parts, key]
         times = [*(part.time for part in self._parts.values()), now]
-        orders = [_ascends(frame) for frame in self._recent if len(frame) > 1]
-        ascending = orders.count(True) >= _EVIDENCE * (1 + orders.count(False))
-        as_before = bool(self._recent) and self._recent[-1] == keys[:-1]
+        orders = [_ascends(frame) for frame in self._recent_frames if len(frame) > 1]
+        ascending = orders.count(True) >= _ORDERED_FRAMES_PER_OTHER * (1 + orders.count(False))
+        as_before = bool(self._recent_frames) and self._recent_frames[-1] == keys[:-1]
 
         def likelihood(count: int) -> tuple[float, ...]:
             steps_back = keys[count] <= keys[count - 1]
@@ -119,14 +132,14 @@ class Assembler:
 
         return max(range(keys.index(key) + 1, len(keys)), key=likelihood)
 
-    def _patience(self) -> float:
+    def _silence_that_ends_frame(self) -> float:
         """How long a silence ends the waiting frame, by what this sender has done lately."""
         keys = list(self._parts)
         whole = self._covered >= len(self._frame) and self._in_one_burst()
-        frames_with_last = [frame for frame in self._recent if keys[-1] in frame]
+        frames_with_last = [frame for frame in self._recent_frames if keys[-1] in frame]
         if whole or {frame[-1] for frame in frames_with_last} == {keys[-1]}:
             return _PAUSE_SECONDS
-        omits_parts = len({frozenset(frame) for frame in self._recent}) > 1
+        omits_parts = len({frozenset(frame) for frame in self._recent_frames}) > 1
         return _OMITTED_SECONDS if omits_parts else _QUIET_SECONDS
 
     def _in_one_burst(self) -> bool:

@@ -8,19 +8,23 @@ from icestrand.pixels.channels import ShowChannels
 from icestrand_contract.errors import IcestrandError
 from icestrand_contract.layout.model import StripSpec
 
-from ..settings import DMX_CHANNELS, TITLES, UNIVERSES, Settings
+from ..settings import DMX_CHANNELS, TITLES, UNIVERSES, BridgeSettings
 from .numbering import GREY, RGB, RGBW, Numbering
 
 RGB_UNIVERSE = 510  # 170 whole pixels
 
 
 class Universe(NamedTuple):
+    """The channels of the show that one universe carries."""
+
     channels: range  # of the show
     size: int  # what a sender is set to. The last of a strip or of the show has fewer channels.
 
 
 class ChannelMap:
-    def __init__(self, strips: Iterable[StripSpec], settings: Settings) -> None:
+    """The strips' channels as raw data, as typed pixels (grey, RGB or RGBW), and as universes."""
+
+    def __init__(self, strips: Iterable[StripSpec], settings: BridgeSettings) -> None:
         self.settings = settings
         self.show = ShowChannels(strips)
         self.strips = self.show.strips

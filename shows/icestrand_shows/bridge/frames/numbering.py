@@ -16,13 +16,13 @@ from icestrand_contract.layout.model import StripSpec, is_white_only
 
 GREY, RGB, RGBW = 1, 3, 4  # bytes a pixel
 _WHITE = 3  # its place in an RGBW pixel
-_REMEMBERED_PLACES = 2048  # a sender cuts every frame at the same places
+_REMEMBERED_DESTINATIONS = 2048  # a sender cuts every frame at the same places
 
 Indices = NDArray[np.intp]
 
 
-class Run(NamedTuple):
-    """Bytes that go into the frame as they are."""
+class SliceCopy(NamedTuple):
+    """The destination of bytes that go into the frame as they are, in one piece."""
 
     size: int  # of the frame's channels
     target: slice
@@ -32,8 +32,8 @@ class Run(NamedTuple):
         frame[self.target] = data[self.origin]
 
 
-class Scatter(NamedTuple):
-    """Bytes that are spread over the frame: across gaps, to mirrors or to other kinds of pixel."""
+class ScatterCopy(NamedTuple):
+    """The destination of bytes that are spread: across gaps, to mirrors or to other pixel kinds."""
 
     size: int
     start: int
@@ -51,10 +51,12 @@ class Scatter(NamedTuple):
             np.maximum.at(channels, self.targets, values)
 
 
-Place = Run | Scatter
+Destination = SliceCopy | ScatterCopy
 
 
 class Numbering:
+    """One way in which a sender may count its bytes: as raw channels, or as pixels of one size."""
+
     def __init__(self, channels: ShowChannels, pixel_bytes: int | None = None) -> None:
         """Without `pixel_bytes` the data is raw."""
         self.spans = _typed_spans(channels, pixel_bytes) if pixel_bytes else channels.spans
@@ -69,22 +71,25 @@ class Numbering:
         # In the order of the sender's bytes, so that any run of them is one slice.
         self._sources, self._targets, lit = pairs.take(np.argsort(pairs[0], kind="stable"), axis=1)
         self._lit = lit.astype(bool)
-        self.place = lru_cache(_REMEMBERED_PLACES)(self._place)
+        self.destination = lru_cache(_REMEMBERED_DESTINATIONS)(self._find_destination)
 
-    def _place(self, start: int, length: int) -> Place | None:
-        """None if no strip takes any of these bytes."""
+    def _find_destination(self, start: int, length: int) -> Destination | None:
+        """Where `length` bytes from `start` go in a frame. None if no strip takes any of them."""
         inside = slice(*np.searchsorted(self._sources, (start, start + length)))
         sources, targets, lit = self._sources[inside], self._targets[inside], self._lit[inside]
         if not len(sources):
             return None
         if lit.all() and (np.diff(sources) == 1).all() and (np.diff(targets) == 1).all():
             size, target, origin = len(sources), int(targets[0]), int(sources[0]) - start
-            return Run(size, slice(target, target + size), slice(origin, origin + size))
-        return Scatter(len(np.unique(targets)), start, targets, sources, lit)
+            return SliceCopy(size, slice(target, target + size), slice(origin, origin + size))
+        return ScatterCopy(len(np.unique(targets)), start, targets, sources, lit)
 
 
 def _typed_spans(channels: ShowChannels, pixel_bytes: int) -> list[range]:
-    """Each strip grows or shrinks, and moves those after it. Gaps keep their size."""
+    """Each strip's bytes, for a sender whose pixels all have `pixel_bytes`.
+
+    A strip grows or shrinks, and moves those after it. Gaps keep their size.
+    """
     raw = channels.spans
     spans = list(raw)
     furthest = None  # the strip so far that ends last

@@ -9,16 +9,16 @@ from dataclasses import dataclass, field
 from functools import partial
 from math import inf
 
-from ..frames.assembler import Show
+from ..frames.assembler import ShowFrame
 from ..frames.channel_map import ChannelMap
 from ..protocols.artnet import ArtnetReceiver
 from ..protocols.ddp import DdpReceiver
 from ..protocols.opc import OpcReceiver, is_web, take_messages
-from ..protocols.receiver import Address, Answers, Receiver
+from ..protocols.receiver import Address, Receiver, ReplyQueue
 from ..protocols.sacn import SacnReceiver
 from ..settings import TITLES
 from ..tally import Tally
-from .multicast import Groups
+from .multicast import MulticastGroups
 from .sockets import address_towards, lost_packets, open_udp, open_udp_and_tcp, reply
 
 _TICK_SECONDS = 0.025
@@ -31,20 +31,24 @@ _LOSS_CHECK_SECONDS = 1.0
 
 
 @dataclass
-class _Client:
+class _OpcClient:
+    """A TCP connection to the OPC port."""
+
     receiver: Receiver
     address: Address
     heard: float
     stream: bytearray = field(default_factory=bytearray)  # less than one message
 
 
-class Server:
-    def __init__(self, channel_map: ChannelMap, tally: Tally, show: Show) -> None:
+class Listener:
+    """Owns the sockets and the receivers of the protocols that are on. One thread polls it."""
+
+    def __init__(self, channel_map: ChannelMap, tally: Tally, show: ShowFrame) -> None:
         settings = channel_map.settings
         self.ports: dict[str, int] = {}
         self._tally = tally
         self._receivers: list[Receiver] = []
-        self._clients: dict[socket.socket, _Client] = {}
+        self._clients: dict[socket.socket, _OpcClient] = {}
         self._udp: dict[str, socket.socket] = {}
         self._due = self._loss_check_due = 0.0
         with ExitStack() as self._opened:
@@ -80,7 +84,7 @@ class Server:
         self._opened.close()
 
     def _open(
-        self, protocol: str, host: str, port: int, channel_map: ChannelMap, show: Show
+        self, protocol: str, host: str, port: int, channel_map: ChannelMap, show: ShowFrame
     ) -> None:
         common = channel_map, self._tally, show
         if protocol == "opc":
@@ -93,14 +97,14 @@ class Server:
         self._udp[protocol] = udp
         receiver: Receiver
         if protocol == "ddp":
-            receiver = DdpReceiver(*common, Answers(partial(reply, udp)))
+            receiver = DdpReceiver(*common, ReplyQueue(partial(reply, udp)))
         elif protocol == "sacn":
-            groups = self._opened.enter_context(closing(Groups(udp, self._tally)))
+            groups = self._opened.enter_context(closing(MulticastGroups(udp, self._tally)))
             receiver = SacnReceiver(*common, groups.join)
         elif protocol == "artnet":
             # Some consoles poll from one port and listen on Art-Net's own.
-            answers = Answers(partial(reply, udp, also_at_port=port))
-            receiver = ArtnetReceiver(*common, answers, partial(address_towards, udp))
+            reply_queue = ReplyQueue(partial(reply, udp, also_at_port=port))
+            receiver = ArtnetReceiver(*common, reply_queue, partial(address_towards, udp))
         else:
             receiver = OpcReceiver(*common)
             self._watch(tcp, partial(self._accept, tcp, receiver))
@@ -136,7 +140,7 @@ class Server:
             # A client that lost its power never says goodbye, so the quietest makes room.
             self._drop(min(self._clients, key=lambda each: self._clients[each].heard))
         tcp.setblocking(False)
-        self._clients[tcp] = _Client(receiver, address, time.perf_counter())
+        self._clients[tcp] = _OpcClient(receiver, address, time.perf_counter())
         self._watch(tcp, partial(self._read_stream, tcp))
 
     def _read_stream(self, tcp: socket.socket) -> None:

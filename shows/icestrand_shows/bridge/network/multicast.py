@@ -9,8 +9,10 @@ from ..settings import EVERY_INTERFACE
 from ..tally import Tally
 
 
-class Groups:
-    """Only a socket that is bound to every interface hears multicast, so no other one joins.
+class MulticastGroups:
+    """The groups that a socket has joined.
+
+    Only a socket that is bound to every interface hears multicast, so no other one joins.
 
     Linux lets a socket join 20 groups, but hands it the packets of groups that other sockets
     joined. So spare sockets hold the rest, and one socket still gets all packets in their order.

@@ -47,7 +47,10 @@ def open_udp(protocol: str, host: str, port: int, tally: Tally) -> socket.socket
 def open_udp_and_tcp(
     protocol: str, host: str, port: int, tally: Tally
 ) -> tuple[socket.socket, socket.socket]:
-    """Both on one port. One that the system picks is free for UDP, but may be in use for TCP."""
+    """Opens a UDP and a TCP socket on one port.
+
+    A port that the system picks for UDP may be in use for TCP, so it is asked several times.
+    """
     tries_left = _PICKS if port == 0 else 1
     while True:
         udp = open_udp(protocol, host, port, tally)
@@ -77,7 +80,7 @@ def reply(udp: socket.socket, packet: bytes, asker: Address, also_at_port: int =
 
 
 def address_towards(udp: socket.socket, peer: Address) -> str:
-    """The address of a socket, as a peer must give it."""
+    """The IP address at which `peer` reaches this socket."""
     own = udp.getsockname()[0]
     if own == EVERY_INTERFACE:
         with suppress(OSError), socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
@@ -87,7 +90,7 @@ def address_towards(udp: socket.socket, peer: Address) -> str:
 
 
 def lost_packets(udp: socket.socket) -> int:
-    """How many did not fit into the socket's buffer, where the system tells."""
+    """How many packets did not fit into the socket's buffer. 0 where the system does not tell."""
     if sys.platform == "linux":
         with suppress(OSError, struct.error):
             counts = udp.getsockopt(socket.SOL_SOCKET, _SO_MEMINFO, _MEMINFO.size)

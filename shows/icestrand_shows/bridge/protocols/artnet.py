@@ -6,12 +6,12 @@ import uuid
 from collections.abc import Callable, Iterator
 from math import inf
 
-from ..frames.assembler import SOURCE_SECONDS, Show
+from ..frames.assembler import SOURCE_SECONDS, ShowFrame
 from ..frames.channel_map import ChannelMap
 from ..settings import DMX_CHANNELS, PORTS, TITLES
 from ..tally import Tally
-from .receiver import Address, Answers, Malformed, Receiver
-from .universes import Universes
+from .receiver import Address, MalformedPacket, Receiver, ReplyQueue
+from .universes import UniverseWriter
 
 _ID = b"Art-Net\0"
 _OP_POLL, _OP_DMX, _OP_SYNC = b"\x00\x20", b"\x00\x50", b"\x00\x52"  # low byte first
@@ -46,26 +46,28 @@ class ArtnetReceiver(Receiver):
         self,
         channel_map: ChannelMap,
         tally: Tally,
-        show: Show,
-        answers: Answers,
+        show: ShowFrame,
+        reply_queue: ReplyQueue,
         own_address: Callable[[Address], str],
     ) -> None:
         """`own_address` gives the IP address at which a console reaches us."""
         super().__init__(channel_map, tally, show)
-        self._universes = Universes("artnet", channel_map, tally, self._assembler)
-        self._answers = answers
+        self._universes = UniverseWriter("artnet", channel_map, tally, self._assembler)
+        self._reply_queue = reply_queue
         self._own_address = own_address
-        self._latest: dict[int, tuple[Address, int, float]] = {}  # sender, sequence and time
+        self._latest: dict[
+            int, tuple[Address, int, float]
+        ] = {}  # by universe: sender, sequence, time
         self._host = ""  # of the newest ArtDmx
         self._syncing_until = -inf
 
     def tick(self, now: float) -> float:
-        self._answers.tick(now)
+        self._reply_queue.tick(now)
         return super().tick(now)
 
     def _take(self, packet: bytes, sender: Address, now: float) -> bool:
         if len(packet) < _SHORTEST or not packet.startswith(_ID):
-            raise Malformed("it is too short, or not Art-Net")
+            raise MalformedPacket("it is too short, or not Art-Net")
         opcode = packet[8:10]
         if opcode == _OP_DMX:
             return self._dmx(packet, sender, now)
@@ -80,10 +82,10 @@ class ArtnetReceiver(Receiver):
         length = min(int.from_bytes(packet[16:18], "big"), DMX_CHANNELS)
         levels = packet[_DMX_START : _DMX_START + length]
         if not levels:
-            raise Malformed("it has no levels")
+            raise MalformedPacket("it has no levels")
         sequence = packet[12]
         universe = int.from_bytes(packet[14:16], "little") & _UNIVERSE_MASK
-        if not self._universes.ours(universe):
+        if not self._universes.is_used(universe):
             return False
         last_sender, previous, then = self._latest.get(universe, (None, 0, -inf))
         numbered = sequence and previous  # zero turns the numbering off
@@ -110,13 +112,13 @@ class ArtnetReceiver(Receiver):
             highest, lowest = _TARGETS.unpack_from(packet)
             if highest < universes[0] or lowest > universes[-1]:
                 return False
-        return self._answers.answer(
+        return self._reply_queue.answer(
             sender, _poll_replies(self._own_address(sender), universes), now
         )
 
 
 def _poll_replies(address: str, universes: range) -> Iterator[bytes]:
-    """A reply for each universe, in order.
+    """An ArtPollReply for each universe, in order.
 
     A reply has room for four, but xLights reads only the first, and only takes a universe that
     follows the one before.

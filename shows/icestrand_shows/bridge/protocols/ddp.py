@@ -8,12 +8,12 @@ from math import inf
 
 from icestrand.pixels.channels import ShowChannels
 
-from ..frames.assembler import SOURCE_SECONDS, Show
+from ..frames.assembler import SOURCE_SECONDS, ShowFrame
 from ..frames.channel_map import ChannelMap
 from ..frames.numbering import GREY, RGB, RGBW
 from ..settings import TITLES
 from ..tally import Tally
-from .receiver import DUPLICATE_SECONDS, Address, Answers, Malformed, Receiver
+from .receiver import DUPLICATE_SECONDS, Address, MalformedPacket, Receiver, ReplyQueue
 
 _HEADER = struct.Struct(">BBBBIH")
 _VERSION_MASK, _VERSION_1 = 0xC0, 0x40
@@ -37,29 +37,32 @@ _MAX_REPLY_BYTES = 1023  # xLights reads 1,024, and needs a zero after the text
 class DdpReceiver(Receiver):
     title = TITLES["ddp"]
 
-    def __init__(self, channel_map: ChannelMap, tally: Tally, show: Show, answers: Answers) -> None:
+    def __init__(
+        self, channel_map: ChannelMap, tally: Tally, show: ShowFrame, reply_queue: ReplyQueue
+    ) -> None:
         super().__init__(channel_map, tally, show)
-        self._answers = answers
+        self._reply_queue = reply_queue
         self._replies = _query_replies(channel_map.show)
         self._offset = channel_map.settings.ddp_offset
         self._lacks_white = any("w" not in strip.order for strip in channel_map.strips)
-        self._pusher, self._pushing_until = "", -inf
+        self._pushing_host, self._pushing_until = "", -inf
         self._last_packet, self._last_time = b"", -inf
 
     def tick(self, now: float) -> float:
-        self._answers.tick(now)
+        self._reply_queue.tick(now)
         return super().tick(now)
 
     def _take(self, packet: bytes, sender: Address, now: float) -> bool:
         if len(packet) < _HEADER.size:
-            raise Malformed("it is too short")
+            raise MalformedPacket("it is too short")
         flags, sequence, kind, target, offset, length = _HEADER.unpack_from(packet)
         start = _HEADER.size + (_TIMECODE_BYTES if flags & _TIMECODE else 0)
-        # Neither WLED nor FPP reads the version. Without it, all else must be just right.
+        # Neither WLED nor FPP reads the version. So a packet with another version is taken,
+        # but only if its ID and its length are exactly right.
         if flags & _VERSION_MASK != _VERSION_1 and (target, len(packet)) != (1, start + length):
-            raise Malformed("it is not DDP version 1")
+            raise MalformedPacket("it is not DDP version 1")
         if flags & (_QUERY | _REPLY) == _QUERY and target in self._replies:
-            return self._answers.answer(sender, [self._replies[target]], now)
+            return self._reply_queue.answer(sender, [self._replies[target]], now)
         if flags & (_QUERY | _REPLY | _STORAGE) or target in _SERVICE_IDS:
             return False
         data = self._data(packet, start, length)
@@ -73,7 +76,7 @@ class DdpReceiver(Receiver):
         self._last_packet, self._last_time = packet, now
 
         if flags & _PUSH:
-            self._pusher, self._pushing_until = sender[0], now + SOURCE_SECONDS
+            self._pushing_host, self._pushing_until = sender[0], now + SOURCE_SECONDS
         first = offset - self._offset
         used = length > 0 and self._write(first, data, kind, sender[0], now)
         if flags & _PUSH:
@@ -88,12 +91,12 @@ class DdpReceiver(Receiver):
         # Discovery counts in RGB pixels, so a sender may round the channels up to a whole one.
         if first < 0 or first + len(data) >= numbering.end + RGB:
             self._warn_of_offsets(first + self._offset, len(data), numbering.end)
-        place = numbering.place(first, len(data)) if first < numbering.end else None
-        if place is None:
+        destination = numbering.destination(first, len(data)) if first < numbering.end else None
+        if destination is None:
             return False
         self._check_type(kind, first, data)
-        hold_until = self._pushing_until if host == self._pusher else -inf
-        self._assembler.write(first, place, data, f"DDP {host}", now, hold_until)
+        hold_until = self._pushing_until if host == self._pushing_host else -inf
+        self._assembler.write(first, destination, data, f"DDP {host}", now, hold_until)
         return True
 
     def _warn_of_offsets(self, offset: int, length: int, channels: int) -> None:
@@ -131,15 +134,16 @@ class DdpReceiver(Receiver):
 
 
 def _query_replies(channels: ShowChannels) -> dict[int, bytes]:
-    """The reply for each ID."""
+    """The replies to the status and config queries, by the ID that is asked."""
     status = {"man": "icestrand", "mod": "bridge", "ver": version("icestrand"), "push": True}
     return {_STATUS_ID: _reply(_STATUS_ID, {"status": status}), _CONFIG_ID: _config_reply(channels)}
 
 
 def _config_reply(channels: ShowChannels) -> bytes:
-    """xLights takes three channels for each light of each port, and the sum must be all of ours.
+    """The reply that lists our ports, and the lights on each.
 
-    So the strips are ports where that adds up and fits. Otherwise one port stands for them all.
+    xLights takes three channels for each light, and the sum must be all of our channels. So each
+    strip is a port where that adds up and fits a reply. Otherwise one port stands for them all.
     """
     spans = channels.spans
     in_a_row = all(one.stop == other.start for one, other in pairwise([range(0), *spans]))

@@ -3,12 +3,12 @@
 import struct
 from math import inf
 
-from ..frames.assembler import SOURCE_SECONDS, Show
+from ..frames.assembler import SOURCE_SECONDS, ShowFrame
 from ..frames.channel_map import ChannelMap
 from ..frames.numbering import RGB, Numbering
 from ..settings import TITLES
 from ..tally import Tally
-from .receiver import Address, Malformed, Receiver
+from .receiver import Address, MalformedPacket, Receiver
 
 _HEADER = struct.Struct(">BBH")
 _SET_PIXELS, _SET_WIDE_PIXELS = 0, 2
@@ -17,7 +17,7 @@ _WEB_OPENINGS = (b"GET ", b"HEAD", b"POST", b"PUT ", b"OPTI", b"\x16\x03")
 
 
 def is_web(stream: bytearray) -> bool:
-    """Read as OPC, a web request is the start of a long message that never ends."""
+    """Whether a stream opens as a web request, which as OPC would be a message that never ends."""
     return stream.startswith(_WEB_OPENINGS)
 
 
@@ -36,16 +36,16 @@ def take_messages(stream: bytearray) -> list[bytes]:
 class OpcReceiver(Receiver):
     title = TITLES["opc"]
 
-    def __init__(self, channel_map: ChannelMap, tally: Tally, show: Show) -> None:
+    def __init__(self, channel_map: ChannelMap, tally: Tally, show: ShowFrame) -> None:
         super().__init__(channel_map, tally, show)
         self._heard: dict[int, float] = {}  # when each channel last had a message
 
     def _take(self, packet: bytes, sender: Address, now: float) -> bool:
         if len(packet) < _HEADER.size:
-            raise Malformed("it is too short")
+            raise MalformedPacket("it is too short")
         channel, command, length = _HEADER.unpack_from(packet)
         if command != _SET_PIXELS and len(packet) < _HEADER.size + length:
-            raise Malformed("it is not OPC")
+            raise MalformedPacket("it is not OPC")
         if packet[_HEADER.size + length :].strip(b"\0"):
             self._tally.warn(
                 "opc surplus",
@@ -72,20 +72,20 @@ class OpcReceiver(Receiver):
         if channel:
             self._heard[channel] = now
             data = data[: self._room(numbering, channel, len(data), now)]
-        place = numbering.place(start, len(data))
-        if place is None:
+        destination = numbering.destination(start, len(data))
+        if destination is None:
             return False
         key = _start(self._map.raw, channel)
         if channel:
-            self._assembler.write(key, place, data, source, now)
+            self._assembler.write(key, destination, data, source, now)
         else:
             # As on a Fadecandy, for which most clients were written: one strand, shown at once.
-            self._assembler.write(key, place, data, source, now, hold_until=inf)
+            self._assembler.write(key, destination, data, source, now, hold_until=inf)
             self._assembler.show(now)
         return True
 
     def _numbering(self, channel: int, length: int) -> Numbering:
-        """OPC does not say what its pixels are, so the size of a message must tell."""
+        """Whether a message is raw or RGB. OPC does not say, so its size must tell."""
         raw, rgb = self._map.raw, self._map.typed[RGB]
         if rgb is raw or (channel and length == len(raw.spans[channel - 1])):
             return raw
@@ -104,7 +104,10 @@ class OpcReceiver(Receiver):
         return raw
 
     def _room(self, numbering: Numbering, channel: int, length: int, now: float) -> int:
-        """Data runs on past its strip, but not into one that gets messages of its own."""
+        """How many bytes of a message to use.
+
+        Data runs on past its strip, but not into one that gets messages of its own.
+        """
         own = numbering.spans[channel - 1]
         if length <= len(own):
             return length

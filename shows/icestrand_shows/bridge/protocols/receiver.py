@@ -1,11 +1,11 @@
-"""What the four protocols' receivers have in common."""
+"""What the protocols share: the receivers' base class, and the queue of replies to discovery."""
 
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable
 from math import inf
 
-from ..frames.assembler import Assembler, Show
+from ..frames.assembler import Assembler, ShowFrame
 from ..frames.channel_map import ChannelMap
 from ..tally import Tally
 
@@ -21,14 +21,16 @@ _BURST, _BURST_SECONDS = 40, 0.04
 _MAX_BACKLOG = 1024
 
 
-class Malformed(Exception):
+class MalformedPacket(Exception):
     """A packet has no clear meaning. The text says why, and holds nothing from the packet."""
 
 
 class Receiver(ABC):
+    """Turns one protocol's packets into frames, and counts those that it cannot use."""
+
     title: str
 
-    def __init__(self, channel_map: ChannelMap, tally: Tally, show: Show) -> None:
+    def __init__(self, channel_map: ChannelMap, tally: Tally, show: ShowFrame) -> None:
         self._map = channel_map
         self._tally = tally
         self._assembler = Assembler(channel_map.frame_size, show)
@@ -37,7 +39,7 @@ class Receiver(ABC):
         try:
             if not self._take(packet, sender, now):
                 self._tally.ignored += 1
-        except Malformed as error:
+        except MalformedPacket as error:
             self._tally.errors += 1
             self._tally.warn(
                 f"{self.title} {error}",
@@ -46,7 +48,7 @@ class Receiver(ABC):
             )
 
     def tick(self, now: float) -> float:
-        """Does what is due, and returns when the next frame may be."""
+        """Shows a frame whose time-out has passed. Returns the time at which to call again."""
         return self._assembler.tick(now)
 
     def clear(self) -> None:
@@ -56,7 +58,7 @@ class Receiver(ABC):
         """The `length` bytes that a packet states it has at `start`, or those that came."""
         data = packet[start : start + length]
         if len(packet) < start or (length and not data):
-            raise Malformed("it ends before its data")
+            raise MalformedPacket("it ends before its data")
         if len(data) < length:
             self._tally.warn(
                 f"{self.title} short",
@@ -68,19 +70,21 @@ class Receiver(ABC):
 
     @abstractmethod
     def _take(self, packet: bytes, sender: Address, now: float) -> bool:
-        """False for a sound packet that is of no use. Raises Malformed for any other."""
+        """Handles a packet, and returns whether it was of use. Raises MalformedPacket."""
 
 
-class Answers:
+class ReplyQueue:
+    """Sends the replies to discovery: only to whoever asked, and at a bounded rate."""
+
     def __init__(self, send: Send) -> None:
         self._send = send
         self._asked = deque([-inf], maxlen=_QUESTIONS_A_SECOND)
         self._backlog: deque[tuple[bytes, Address]] = deque()
-        self._room = _BURST
+        self._left_in_burst = _BURST
         self._refill_time = -inf
 
     def answer(self, asker: Address, replies: Iterable[bytes], now: float) -> bool:
-        """False if there have been too many questions. `replies` is then not read."""
+        """Queues the replies. After too many questions it returns False, and does not read them."""
         if now - self._asked[0] < 1 or len(self._backlog) > _MAX_BACKLOG:
             return False
         self._asked.append(now)
@@ -90,7 +94,7 @@ class Answers:
 
     def tick(self, now: float) -> None:
         if self._backlog and now >= self._refill_time:
-            self._room, self._refill_time = _BURST, now + _BURST_SECONDS
-        while self._backlog and self._room:
-            self._room -= 1
+            self._left_in_burst, self._refill_time = _BURST, now + _BURST_SECONDS
+        while self._backlog and self._left_in_burst:
+            self._left_in_burst -= 1
             self._send(*self._backlog.popleft())

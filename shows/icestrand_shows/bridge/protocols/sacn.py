@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from math import inf
 from typing import NamedTuple
 
-from ..frames.assembler import SOURCE_SECONDS, Show
+from ..frames.assembler import SOURCE_SECONDS, ShowFrame
 from ..frames.channel_map import ChannelMap
 from ..settings import DMX_CHANNELS, TITLES, UNIVERSES
 from ..tally import Tally, printable
-from .receiver import DUPLICATE_SECONDS, Address, Malformed, Receiver
-from .universes import Universes
+from .receiver import DUPLICATE_SECONDS, Address, MalformedPacket, Receiver
+from .universes import UniverseWriter
 
 _IDENTIFIER = b"ASC-E1.17\0\0\0"
 # Each layer opens with its length and its vector. As in WLED and FPP, only the vectors are read.
@@ -28,7 +28,9 @@ _MAX_SOURCES = 8  # of one universe
 _MAX_SYNCS = 16
 
 
-class Data(NamedTuple):
+class DataPacket(NamedTuple):
+    """One universe's levels, from one source."""
+
     cid: bytes  # the source's identity
     name: bytes
     priority: int
@@ -40,42 +42,46 @@ class Data(NamedTuple):
     levels: bytes
 
 
-class Sync(NamedTuple):
+class SyncPacket(NamedTuple):
+    """A source's signal to show the levels that named this address."""
+
     cid: bytes
     sync_address: int
 
 
-def parse(packet: bytes) -> Data | Sync | None:
-    """None for universe discovery."""
+def parse(packet: bytes) -> DataPacket | SyncPacket | None:
+    """Checks a packet and reads its fields. Returns None for universe discovery."""
     if len(packet) < _ROOT.size + _SYNC.size:
-        raise Malformed("it is too short")
+        raise MalformedPacket("it is too short")
     identifier, root_vector, cid, vector = _ROOT.unpack_from(packet)
     vectors = root_vector, vector
     known = vectors in (_DATA_VECTORS, _SYNC_VECTORS, _DISCOVERY_VECTORS)
     if identifier != _IDENTIFIER or not known:
-        raise Malformed("it is not E1.31")
+        raise MalformedPacket("it is not E1.31")
     if vectors == _DISCOVERY_VECTORS:
         return None
     if vectors == _SYNC_VECTORS:
-        return Sync(cid, *_SYNC.unpack_from(packet, _ROOT.size))
+        return SyncPacket(cid, *_SYNC.unpack_from(packet, _ROOT.size))
     if len(packet) < _DATA_START:
-        raise Malformed("it is too short for a universe")
+        raise MalformedPacket("it is too short for a universe")
     fields = _DATA.unpack_from(packet, _ROOT.size)
     name, priority, sync, sequence, options, universe, dmp_vector, count, start_code = fields
     if dmp_vector != _SET_PROPERTY or not count or universe not in UNIVERSES["sacn"]:
-        raise Malformed("a field is out of range")
+        raise MalformedPacket("a field is out of range")
     # The count includes the start code. Where it is wrong, the levels are those that came.
     levels = packet[_DATA_START : _DATA_START + min(count - 1, DMX_CHANNELS)]
     if count > 1 and not levels:
-        raise Malformed("it ends before its levels")
+        raise MalformedPacket("it ends before its levels")
     terminated = bool(options & _TERMINATED)
     live = start_code == 0 and not options & _PREVIEW
     priority = min(priority, _MAX_PRIORITY)
-    return Data(cid, name, priority, sync, sequence, universe, terminated, live, levels)
+    return DataPacket(cid, name, priority, sync, sequence, universe, terminated, live, levels)
 
 
 @dataclass(slots=True)
-class _Source:
+class _UniverseSource:
+    """A sender of one universe, and its newest packet."""
+
     label: str
     rank: tuple[int, bytes]  # the CID breaks a tie, so the order of starting up never matters
     sequence: int
@@ -87,14 +93,16 @@ class SacnReceiver(Receiver):
     title = TITLES["sacn"]
 
     def __init__(
-        self, channel_map: ChannelMap, tally: Tally, show: Show, join: Callable[[int], None]
+        self, channel_map: ChannelMap, tally: Tally, show: ShowFrame, join: Callable[[int], None]
     ) -> None:
         """`join` subscribes to a universe's multicast group."""
         super().__init__(channel_map, tally, show)
-        self._universes = Universes("sacn", channel_map, tally, self._assembler)
-        self._sources: dict[int, dict[bytes, _Source]] = {n: {} for n in self._universes.used}
-        self._syncing_until: dict[Sync, float] = {}
-        self._awaited = Sync(b"", 0)  # the sync that the newest levels named
+        self._universes = UniverseWriter("sacn", channel_map, tally, self._assembler)
+        self._sources: dict[int, dict[bytes, _UniverseSource]] = {
+            n: {} for n in self._universes.used
+        }
+        self._syncing_until: dict[SyncPacket, float] = {}
+        self._awaited = SyncPacket(b"", 0)  # the sync that the newest levels named
         self._join = join
         self._joined_syncs: set[int] = set()
         for universe in sorted(self._universes.used):
@@ -102,22 +110,22 @@ class SacnReceiver(Receiver):
 
     def _take(self, packet: bytes, sender: Address, now: float) -> bool:
         message = parse(packet)
-        if isinstance(message, Sync):
+        if isinstance(message, SyncPacket):
             return self._sync(message, now)
-        if message is None or not self._universes.ours(message.universe):
+        if message is None or not self._universes.is_used(message.universe):
             return False
         source = self._track(message, sender[0], now)
         if source is None or not self._wins(source, message.universe, now):
             return False
         if self._awaited != (message.cid, message.sync_address):
-            self._await(Sync(message.cid, message.sync_address))
+            self._await(SyncPacket(message.cid, message.sync_address))
         # Naming a sync is not enough: some senders send theirs where it never arrives.
         hold_until = self._syncing_until.get(self._awaited, -inf)
         return self._universes.write(
             message.universe, message.levels, source.label, now, hold_until
         )
 
-    def _track(self, data: Data, host: str, now: float) -> _Source | None:
+    def _track(self, data: DataPacket, host: str, now: float) -> _UniverseSource | None:
         """Brings the packet's source up to date. None unless the packet has levels to show."""
         sources = self._sources[data.universe]
         source = sources.get(data.cid)
@@ -129,14 +137,14 @@ class SacnReceiver(Receiver):
         if source is None or now - source.heard >= SOURCE_SECONDS:
             name = printable(data.name.partition(b"\0")[0].decode(errors="replace"))
             label = f"sACN {host} ({name})" if name else f"sACN {host}"
-            source = sources[data.cid] = _Source(label, (0, b""), 0, b"", now)
+            source = sources[data.cid] = _UniverseSource(label, (0, b""), 0, b"", now)
         elif not self._is_new(data, source, now):
             return None
         source.rank = data.priority, data.cid
         source.sequence, source.levels, source.heard = data.sequence, data.levels, now
         return source
 
-    def _is_new(self, data: Data, source: _Source, now: float) -> bool:
+    def _is_new(self, data: DataPacket, source: _UniverseSource, now: float) -> bool:
         if data.sequence != source.sequence:
             return not self._universes.is_late(data.sequence, source.sequence)
         if data.levels == source.levels and now - source.heard < DUPLICATE_SECONDS:
@@ -148,7 +156,7 @@ class SacnReceiver(Receiver):
         )
         return True
 
-    def _wins(self, source: _Source, universe: int, now: float) -> bool:
+    def _wins(self, source: _UniverseSource, universe: int, now: float) -> bool:
         sources = self._sources[universe]
         if len(sources) == 1:
             return True
@@ -163,13 +171,13 @@ class SacnReceiver(Receiver):
             )
         return active[0] is source
 
-    def _await(self, sync: Sync) -> None:
+    def _await(self, sync: SyncPacket) -> None:
         self._awaited = sync
         if sync.sync_address in UNIVERSES["sacn"] and len(self._joined_syncs) < _MAX_SYNCS:
             self._joined_syncs.add(sync.sync_address)
             self._join(sync.sync_address)
 
-    def _sync(self, sync: Sync, now: float) -> bool:
+    def _sync(self, sync: SyncPacket, now: float) -> bool:
         if sync.sync_address not in UNIVERSES["sacn"]:
             return False
         self._syncing_until[sync] = now + SOURCE_SECONDS

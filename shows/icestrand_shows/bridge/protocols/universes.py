@@ -14,8 +14,8 @@ _LATE_PACKETS_TO_WARN = 10
 _STEADY_SECONDS = 2.0  # a wipe along the strips passes the same place, but does not stay there
 
 
-class Universes:
-    """Places universes among the channels, and warns when a sender counts them differently."""
+class UniverseWriter:
+    """Writes universes into the assembler, and warns when a sender cuts them differently."""
 
     def __init__(
         self, protocol: str, channel_map: ChannelMap, tally: Tally, assembler: Assembler
@@ -27,22 +27,24 @@ class Universes:
         self._assembler = assembler
         self._per_strip = channel_map.settings.universe_per_strip
         self._universes = dict(zip(self.numbers, channel_map.universes))
-        # What a sender means that has the other choice of --universe-per-strip.
-        self._otherwise = dict(enumerate(channel_map.cut(not self._per_strip), self.numbers.start))
+        # The universes as they would be with the opposite choice of --universe-per-strip. A sender
+        # whose lengths fit these is told to change that flag.
+        self._other_cut = dict(enumerate(channel_map.cut(not self._per_strip), self.numbers.start))
         self._lengths: dict[int, int] = {}
         self._padded_rgb = _PaddedRgbDetector(channel_map)
         self._late_packets = 0
         self.used = {  # the others lie in gaps between the strips
             number
             for number, (channels, _) in self._universes.items()
-            if channel_map.raw.place(channels.start, len(channels))
+            if channel_map.raw.destination(channels.start, len(channels))
         }
 
-    def ours(self, number: int) -> bool:
+    def is_used(self, number: int) -> bool:
+        """Whether a strip takes any of this universe. Warns of one outside our numbers."""
         if number not in self.numbers:
             cure = f"change the sender or --{self._protocol}-universe"
-            if number in self._otherwise:
-                cure += f". {self._other_choice()}"
+            if number in self._other_cut:
+                cure += f". {self._advice_on_other_cut()}"
             self._tally.warn(
                 f"{self._protocol} universe",
                 f"ignoring {self._title} universe {number}: the strips are on {self.numbers[0]} "
@@ -51,6 +53,7 @@ class Universes:
         return number in self.used
 
     def is_late(self, sequence: int, previous: int) -> bool:
+        """Whether a packet was overtaken by the one numbered `previous`. Warns if many are."""
         if not 0 < (previous - sequence) % 256 < _LATE_WINDOW:
             return False
         self._late_packets += 1
@@ -63,15 +66,15 @@ class Universes:
         return True
 
     def write(self, number: int, data: bytes, source: str, now: float, hold_until: float) -> bool:
-        """False if no strip takes any of the data."""
+        """Hands a universe's levels to the assembler. Returns False if no strip takes any."""
         channels = self._universes[number].channels
         self._check_length(number, data)
         if self._padded_rgb.suspects(number - self.numbers.start, data, now):
             self._warn_of_rgb("lights nothing after", self._map.typed[RGB].end)
-        place = self._map.raw.place(channels.start, min(len(data), len(channels)))
-        if place:
-            self._assembler.write(channels.start, place, data, source, now, hold_until)
-        return place is not None
+        destination = self._map.raw.destination(channels.start, min(len(data), len(channels)))
+        if destination:
+            self._assembler.write(channels.start, destination, data, source, now, hold_until)
+        return destination is not None
 
     def _check_length(self, number: int, data: bytes) -> None:
         channels = self._universes[number].channels
@@ -86,25 +89,27 @@ class Universes:
                 self._check_not_rgb(number)
 
     def _check_not_short(self, number: int) -> None:
-        """A short universe shifts the next, unless that one starts a strip of its own."""
+        """Warns of a short universe, which shifts the next unless that one starts a strip."""
         if number not in self._lengths or number + 1 not in self._lengths:
             return
         channels, length = self._universes[number].channels, self._lengths[number]
         ends_a_strip = any(span.stop == channels.stop for span in self._map.raw.spans)
         if length < len(channels) and not (self._per_strip and ends_a_strip):
-            self._mismatch(number, length, fits_otherwise=length == self._other_length(number))
+            self._warn_of_size(
+                number, length, fits_other_cut=length == self._length_in_other_cut(number)
+            )
 
     def _check_surplus(self, number: int, length: int, lit: int) -> None:
         universe = self._universes[number]
         if lit <= len(universe.channels):
             return
-        fits_otherwise = lit <= self._other_length(number)
+        fits_other_cut = lit <= self._length_in_other_cut(number)
         # Other fixtures may have the rest of a last universe.
-        if fits_otherwise or lit > universe.size:
-            self._mismatch(number, length, fits_otherwise=fits_otherwise)
+        if fits_other_cut or lit > universe.size:
+            self._warn_of_size(number, length, fits_other_cut=fits_other_cut)
 
     def _check_not_rgb(self, number: int) -> None:
-        """Neither protocol says what its pixels are, but where its data ends is a sign."""
+        """Warns if the data ends where RGB pixels would. No packet says what its pixels are."""
         end = sum(length for each, length in self._lengths.items() if each <= number)
         if self._map.looks_like_rgb(end):
             self._warn_of_rgb("ends after", end)
@@ -117,10 +122,10 @@ class Universes:
             "strips' kind, or use DDP, which says what they are.",
         )
 
-    def _mismatch(self, number: int, length: int, *, fits_otherwise: bool) -> None:
+    def _warn_of_size(self, number: int, length: int, *, fits_other_cut: bool) -> None:
         channels, size = self._universes[number]
-        if fits_otherwise:
-            expected, cure = len(channels), self._other_choice()
+        if fits_other_cut:
+            expected, cure = len(channels), self._advice_on_other_cut()
         else:
             expected = size
             cure = f"Set the sender to {size} channels a universe, or give --universe-size {length}"
@@ -130,19 +135,20 @@ class Universes:
             f"colours will be out of place. {cure}.",
         )
 
-    def _other_length(self, number: int) -> int:
-        return len(self._otherwise[number].channels) if number in self._otherwise else 0
+    def _length_in_other_cut(self, number: int) -> int:
+        return len(self._other_cut[number].channels) if number in self._other_cut else 0
 
-    def _other_choice(self) -> str:
+    def _advice_on_other_cut(self) -> str:
         if self._per_strip:
             return "If the sender packs its strips together, leave out --universe-per-strip"
         return "If the sender starts a universe for each strip, give --universe-per-strip"
 
 
 class _PaddedRgbDetector:
-    """The sign is light that reaches the last RGB pixel and never goes further.
+    """Spots a sender of RGB pixels that pads its universes, so that their lengths tell nothing.
 
-    A place is a universe's index and a channel in it, both from 0.
+    The sign is light that reaches the last RGB pixel and never goes further.
+    A position is a universe's index and a channel in it, both from 0.
     """
 
     def __init__(self, channel_map: ChannelMap) -> None:
@@ -155,7 +161,7 @@ class _PaddedRgbDetector:
         self._furthest_since = inf
 
     def suspects(self, index: int, data: bytes, now: float) -> bool:
-        """Takes a universe's levels."""
+        """Notes a universe's levels, and returns whether the sender now looks like that."""
         if not self._last_pixel:
             return False
         lit = len(data.rstrip(b"\0"))

@@ -29,13 +29,13 @@ _BARE_STREAMS = (
 _LOG_BYTES = 4096
 
 
-class Facts(NamedTuple):
+class VideoFacts(NamedTuple):
     rate: Fraction  # frames a second
     frames: int | None  # about; None if the file does not state its length
 
 
-def probe(path: Path) -> Facts:
-    """Decodes two frames. Not with ffprobe, which some installations of ffmpeg lack."""
+def probe(path: Path) -> VideoFacts:
+    """Finds a video's rate and length, by decoding two frames. Some installations lack ffprobe."""
     # This output format starts with the frame rate.
     output = ["-frames:v", "2", "-s", "2x2", "-pix_fmt", "gray", "-f", "yuv4mpegpipe"]
     try:
@@ -60,14 +60,14 @@ def probe(path: Path) -> Facts:
         raise _unreadable(path, log)
     rate = min(Fraction(*map(int, stated_rate.groups())), Fraction(MAX_FPS))
     if decoded == 1:
-        return Facts(rate, 1)
+        return VideoFacts(rate, 1)
     if not (length := re.search(r"\]   Duration: (\d+):(\d+):(\d+\.\d+)", log)):
-        return Facts(rate, None)
+        return VideoFacts(rate, None)
     hours, minutes, seconds = map(float, length.groups())
-    return Facts(rate, max(round((3600 * hours + 60 * minutes + seconds) * rate), decoded))
+    return VideoFacts(rate, max(round((3600 * hours + 60 * minutes + seconds) * rate), decoded))
 
 
-class Decoder:
+class FfmpegDecoder:
     """An ffmpeg process that writes a file's frames as raw RGB, and waits until they are read."""
 
     def __init__(self, path: Path, size: tuple[int, int], rate: Fraction) -> None:
@@ -94,7 +94,7 @@ class Decoder:
         return data if len(data) == self._frame_bytes else None
 
     def succeeded(self) -> bool:
-        """Ask after the last frame."""
+        """Whether ffmpeg ended without an error. It waits for that, so ask after the last frame."""
         try:
             return self._process.wait(EXIT_SECONDS) == 0
         except subprocess.TimeoutExpired:
@@ -115,8 +115,8 @@ class Decoder:
 def _command(path: Path, log_level: str, output: list[str]) -> list[str]:
     if not (program := shutil.which("ffmpeg")):
         raise MediaError(
-            f"{_neither(path)}, and to play it as video needs ffmpeg, which is not on the PATH. "
-            "Install it with `sudo apt install ffmpeg`, `brew install ffmpeg` or "
+            f"{_other_kinds_failed(path)}, and to play it as video needs ffmpeg, which is not on "
+            "the PATH. Install it with `sudo apt install ffmpeg`, `brew install ffmpeg` or "
             "`winget install ffmpeg`."
         )
     return [
@@ -136,21 +136,22 @@ def _first_error(log: str) -> str | None:
     return "".join(filter(str.isprintable, found[1]))[:200] if found else None
 
 
-def _neither(path: Path) -> str:
+def _other_kinds_failed(path: Path) -> str:
+    """The opening of an error: video is tried only after sequences and pictures."""
     return f"{path} is neither an FSEQ sequence nor a readable picture ({', '.join(FORMATS)})"
 
 
 def _unreadable(path: Path, log: str) -> MediaError:
     if kind := re.search(r"\[(\w+)[^\]]*\] \[error\] Format not on whitelist", log):
         return MediaError(
-            f"{_neither(path)} nor a video: ffmpeg takes it for the format {kind[1]!r}. "
-            "Playlists are not followed. Name the video itself, or convert it to MP4."
+            f"{_other_kinds_failed(path)} nor a video: ffmpeg takes it for the format "
+            f"{kind[1]!r}. Playlists are not followed. Name the video itself, or convert it to MP4."
         )
     if "matches no streams" in log:
         return MediaError(f"{path} has no video in it. Name a file that has.")
     cause = _first_error(log) or "it finds no frame"
     return MediaError(
-        f"{_neither(path)}, and ffmpeg cannot read it as video ({cause}). "
+        f"{_other_kinds_failed(path)}, and ffmpeg cannot read it as video ({cause}). "
         "Save or copy it again, or convert it."
     )
 

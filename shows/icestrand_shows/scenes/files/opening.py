@@ -6,42 +6,45 @@ import warnings
 from functools import cache
 from pathlib import Path
 
-from ..scene import MediaError, Source, Warn
+from ..scene import MediaError, Scene, Warn
 from .fseq.header import MAGICS
-from .fseq.sequence import Sequence
+from .fseq.sequence import FseqSequence
 from .picture import NotAPicture, Picture
 from .video import RawVideo, Video
 
 STANDARD_INPUT = "-"
 DEFAULT_FPS = 30.0
 
-# Near misses: files that lighting software keeps beside its sequences.
+# Files that lighting software keeps beside its sequences, and that are easily taken for them.
 _UNRENDERED = (".xsq", ".xml")
 _EFFECT_MAGIC = b"ESEQ"
 
 
-def open_source(
+def open_scene(
     name: str,
     *,
     loop: bool = False,
     start_channel: int | None = None,
     fps: float | None = None,
     warn: Warn = warnings.warn,
-) -> Source:
-    """Refuses an option that would have no effect, since its user expects one."""
+) -> Scene:
+    """The scene in a file, or on standard input for the name `-`.
+
+    An option that would have no effect on it is refused, since its user expects one.
+    """
     if name == STANDARD_INPUT:
-        source = _open_standard_input(loop, DEFAULT_FPS if fps is None else fps)
+        scene = _open_standard_input(loop, DEFAULT_FPS if fps is None else fps)
     elif fps is not None:
         raise MediaError("--fps is for standard input: a file has its own times. Leave it out.")
     else:
         # The cache says each thing once, however often a file is looped.
-        source = _open_file(Path(name), loop, start_channel or 1, cache(warn))
-    if start_channel is not None and not isinstance(source, Sequence):
+        scene = _open_file(Path(name), loop, start_channel or 1, cache(warn))
+    if start_channel is not None and not isinstance(scene, FseqSequence):
         raise MediaError("--start-channel is for FSEQ sequences only. Leave it out.")
-    return source
+    return scene
 
 
-def _open_standard_input(loop: bool, fps: float) -> Source:
+def _open_standard_input(loop: bool, fps: float) -> Scene:
     if loop:
         raise MediaError(
             "standard input cannot be played again. "
@@ -54,7 +57,7 @@ def _open_standard_input(loop: bool, fps: float) -> Source:
     return RawVideo(sys.stdin.buffer, fps)
 
 
-def _open_file(path: Path, loop: bool, start_channel: int, warn: Warn) -> Source:
+def _open_file(path: Path, loop: bool, start_channel: int, warn: Warn) -> Scene:
     # Before opening it, which on a named pipe would wait for ever.
     if not stat.S_ISREG(path.stat().st_mode):
         raise MediaError(
@@ -63,7 +66,7 @@ def _open_file(path: Path, loop: bool, start_channel: int, warn: Warn) -> Source
     with path.open("rb") as file:
         magic = file.read(4)
     if magic in MAGICS:
-        return Sequence(path, start_channel, warn)
+        return FseqSequence(path, start_channel, warn)
     if not magic:
         raise MediaError(f"{path} is empty. Save or copy it again.")
     if magic == _EFFECT_MAGIC:

@@ -12,7 +12,7 @@ from PIL import Image, ImageOps, UnidentifiedImageError
 from icestrand.connection import Connection
 from icestrand.pixels.images import key_color, opaque
 
-from ..scene import Cue, MediaError, Source, length_text
+from ..scene import Cue, MediaError, Scene, length_text
 
 # Not all that Pillow knows: it takes some video for pictures, and runs Ghostscript on EPS.
 FORMATS = ("PNG", "GIF", "JPEG", "WebP", "BMP", "TIFF", "PPM")
@@ -29,7 +29,7 @@ class NotAPicture(MediaError):
     """The file is in none of the FORMATS, but it may be a video."""
 
 
-class Picture(Source):
+class Picture(Scene):
     def __init__(self, path: Path) -> None:
         self._path = path
         # Every frame is decoded once now, so that damage shows before the board is opened.

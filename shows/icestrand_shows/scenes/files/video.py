@@ -10,13 +10,13 @@ import numpy as np
 
 from icestrand.connection import Connection
 
-from ..scene import Cue, MediaError, Source, Warn
-from .ffmpeg import Decoder, probe
+from ..scene import Cue, MediaError, Scene, Warn
+from .ffmpeg import FfmpegDecoder, probe
 
 MIN_FPS, MAX_FPS = 0.01, 1000
 
 
-class Video(Source):
+class Video(Scene):
     """A video file, which ffmpeg decodes and scales."""
 
     def __init__(self, path: Path, warn: Warn, *, loop: bool) -> None:
@@ -25,7 +25,7 @@ class Video(Source):
         self._rate, self.frames = probe(path)
         # ffmpeg takes a moment to start, so in a loop the next pass's waits behind this one's.
         self._decoder_count = 2 if loop else 1
-        self._decoders: deque[Decoder] = deque()
+        self._decoders: deque[FfmpegDecoder] = deque()
 
     def describe(self, leds: Connection) -> str:
         width, height = leds.image_size
@@ -37,7 +37,7 @@ class Video(Source):
 
     def cues(self, leds: Connection) -> Iterator[Cue]:
         while len(self._decoders) < self._decoder_count:
-            self._decoders.append(Decoder(self._path, leds.image_size, self._rate))
+            self._decoders.append(FfmpegDecoder(self._path, leds.image_size, self._rate))
         decoder = self._decoders[0]
         count = 0
         while data := decoder.read():
@@ -59,7 +59,7 @@ class Video(Source):
             self._decoders.pop().close()
 
 
-class RawVideo(Source):
+class RawVideo(Scene):
     """A stream of frames, as ffmpeg's rawvideo in rgb24."""
 
     def __init__(self, stream: BinaryIO, fps: float) -> None:

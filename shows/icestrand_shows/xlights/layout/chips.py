@@ -5,7 +5,7 @@ from icestrand_contract.errors import shorten
 
 from ..report import Remarks
 from ..show.files import CannotImport
-from ..show.models import Model
+from ..show.models import ShowModel
 
 # Shows say ws2811 for nearly every single-wire pixel, and xLights takes these as the same.
 _LIKE_WS2811 = (
@@ -31,7 +31,7 @@ _PLAIN = "rgbww"  # what icestrand takes a pixel's channels for, as far as it ha
 
 
 def choose_pixel(
-    model: Model, colors: str, wanted: Chip | None, remarks: Remarks
+    model: ShowModel, colors: str, wanted: Chip | None, remarks: Remarks
 ) -> tuple[Chip, str]:
     """The layout's `chip` and `order`, for channels that hold `colors`. `wanted` is --chip."""
     chip, is_known = _chip(model, len(colors), wanted, remarks)
@@ -55,7 +55,7 @@ def choose_pixel(
     return chip, order
 
 
-def _chip(model: Model, width: int, wanted: Chip | None, remarks: Remarks) -> tuple[Chip, bool]:
+def _chip(model: ShowModel, width: int, wanted: Chip | None, remarks: Remarks) -> tuple[Chip, bool]:
     """The chip, and whether it is the very part or only one with the same signal."""
     protocol = model.connection.text("Protocol").lower()
     named = find_chip(_OTHER_NAMES.get(protocol, protocol))
@@ -85,10 +85,11 @@ def _chip(model: Model, width: int, wanted: Chip | None, remarks: Remarks) -> tu
     )
 
 
-def _controller_order(model: Model, colors: str) -> str:
-    """A controller takes any channels for R, G, B and W and reorders them, just as `order` does.
+def _controller_order(model: ShowModel, colors: str) -> str:
+    """The colour order that is set on the model's port, as the layout's `order`.
 
-    So this is the port's own colour order, whatever the channels really hold.
+    A controller takes any channels for R, G, B and W and reorders them, just as `order` does. So
+    it does not matter what the channels really hold.
     """
     plain = _PLAIN[: len(colors)]
     written = model.connection.text("colorOrder", plain)

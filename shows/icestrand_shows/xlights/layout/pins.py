@@ -1,4 +1,4 @@
-"""Gives each of a controller's ports a place on the board."""
+"""Gives each of a controller's ports its pins on the board."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,15 +11,19 @@ from ..report import Remarks
 
 
 @dataclass(frozen=True, kw_only=True)
-class Place:
+class PortPins:
+    """Where one port is wired: to a pin and perhaps a clock, or behind a shift register."""
+
     label: str  # for people
     pin: Pin | None = None  # None leaves the choice to the plan
     clock: Pin | None = None
     fanout: bool = False
 
 
-def place_ports(chips: Mapping[int, Chip], free: list[Pin], remarks: Remarks) -> dict[int, Place]:
-    """`chips` has each port's first. Port N gets the Nth free pin wherever the board allows."""
+def assign_pins(
+    chips: Mapping[int, Chip], free: list[Pin], remarks: Remarks
+) -> dict[int, PortPins]:
+    """Gives port N the Nth free pin where the board allows. `chips` has each port's first chip."""
     clocked = list(dict.fromkeys(chip.name for chip in chips.values() if _is_clocked(chip)))
     room = len(free) - len(clocked)
     if len(chips) > room:
@@ -39,25 +43,25 @@ def place_ports(chips: Mapping[int, Chip], free: list[Pin], remarks: Remarks) ->
         )
         pins = dict(zip(chips, free))
     clocks = dict(zip(clocked, reversed(free)))  # strips of one chip share a clock
-    places = {}
+    port_pins = {}
     for port, pin in pins.items():
         clock = clocks.get(chips[port].name)
         label = f"{pin.label}, clock {clock.label}" if clock else pin.label
-        places[port] = Place(label=label, pin=pin, clock=clock)
-    return places
+        port_pins[port] = PortPins(label=label, pin=pin, clock=clock)
+    return port_pins
 
 
-def _behind_registers(chips: Mapping[int, Chip], remarks: Remarks) -> dict[int, Place]:
-    """Registers drive only single-wire strips."""
-    places = {port: Place(label="see `icestrand plan`") for port in chips}
+def _behind_registers(chips: Mapping[int, Chip], remarks: Remarks) -> dict[int, PortPins]:
+    """Puts the single-wire ports behind shift registers, and leaves clocked ones to the plan."""
+    port_pins = {port: PortPins(label="see `icestrand plan`") for port in chips}
     single_wire = [port for port, chip in chips.items() if not _is_clocked(chip)]
     for index, port in enumerate(single_wire):
         register, output = divmod(index, REGISTER_LANES)
         label = f"register {register}, {list(OUTPUT_PINS)[output]}"  # as `plan` has it
-        places[port] = Place(label=label, fanout=True)
+        port_pins[port] = PortPins(label=label, fanout=True)
     if single_wire and single_wire[-1] != len(single_wire):
         remarks.add("Unused ports take no output of a register. Wire the ports as the table says.")
-    return places
+    return port_pins
 
 
 def _is_clocked(chip: Chip) -> bool:

@@ -7,12 +7,12 @@ from icestrand_contract.chips.table import Chip
 from icestrand_contract.errors import shorten
 from icestrand_contract.layout.strips import MAX_LENGTH, MAX_STRIPS
 
-from ..names import StripNames, printable
-from ..report import Remarks, Report
-from ..show.controllers import Controller
+from ..names import StripNames, clean_name
+from ..report import ImportReport, Remarks
+from ..show.controllers import ShowController
 from ..show.files import Attributes, CannotImport
-from ..show.models import Shape
-from ..show.ports import String
+from ..show.models import ModelShape
+from ..show.ports import PortString
 from .chips import choose_pixel
 
 # Some controllers apply these to the later models on a port too, and some do not.
@@ -47,16 +47,16 @@ class ImportedStrip:
 
 
 class StripMaker:
-    def __init__(self, controller: Controller, chip: Chip | None, report: Report) -> None:
+    def __init__(self, controller: ShowController, chip: Chip | None, report: ImportReport) -> None:
         """`chip` is the user's --chip."""
         self._controller = controller
         self._chip = chip
         self._report = report
         self._names = StripNames()
 
-    def chain(self, port: int, strings: Sequence[String]) -> Iterator[ImportedStrip]:
+    def chain(self, port: int, strings: Sequence[PortString]) -> Iterator[ImportedStrip]:
         """A port's strips, up to a string that cannot be imported: what follows has no place."""
-        last: String | None = None
+        last: PortString | None = None
         last_strip: ImportedStrip | None = None
         end_nulls = 0
         for index, string in enumerate(strings):
@@ -79,18 +79,20 @@ class StripMaker:
                 yield replace(strip, name=self._names.take(strip.name))
             last, last_strip, end_nulls = string, strips[-1], nulls_behind
 
-    def _leave_out_rest(self, port: int, strings: Sequence[String], error: CannotImport) -> None:
+    def _leave_out_rest(
+        self, port: int, strings: Sequence[PortString], error: CannotImport
+    ) -> None:
         first, *later = strings
         self._report.leave_out(first.model.name, error, first.number)
         for string in later:
             reason = string.fault or f"it comes after {shorten(first.model.name)} on port {port}"
             self._report.leave_out(string.model.name, reason, string.number)
 
-    def _strips(self, string: String) -> list[ImportedStrip]:
+    def _strips(self, string: PortString) -> list[ImportedStrip]:
         model, connection = string.model, string.model.connection
         if string.fault:
             raise string.fault
-        assert isinstance(model.shape, Shape)
+        assert isinstance(model.shape, ModelShape)
         if not model.shape.colors:
             what = f"{shorten(model.kind)} of {shorten(model.string_type)}"
             raise CannotImport(f"it is a {what}, and no RGB or RGBW pixels")
@@ -107,7 +109,7 @@ class StripMaker:
 
         brightness, gamma = self._brightness_and_gamma(connection)
         chip, order = choose_pixel(model, model.shape.colors, self._chip, self._report.remarks)
-        name = printable(model.name) or "model"
+        name = clean_name(model.name) or "model"
         strip = ImportedStrip(
             name=f"{name} {string.number}" if string.number else name,
             chip=chip,
@@ -131,7 +133,7 @@ class StripMaker:
         return runs
 
     def _brightness_and_gamma(self, connection: Attributes) -> tuple[float, float]:
-        """The model's own, or else the controller's where xLights has full control of it."""
+        """A model's brightness and gamma. Under full control, the controller has defaults."""
         percent, gamma = 100.0, 1.0
         controller = self._controller.attributes
         if controller.flag("FullxLightsControl"):
@@ -139,7 +141,7 @@ class StripMaker:
             gamma = _gamma(controller, "DefaultGammaUnderFullControl", gamma)
         return _percent(connection, "brightness", percent) / 100, _gamma(connection, "gamma", gamma)
 
-    def _remark_on_carrying(self, before: String, string: String) -> None:
+    def _remark_on_carrying(self, before: PortString, string: PortString) -> None:
         for attribute, words in _MAY_CARRY_ON.items():
             if attribute in before.model.connection and attribute not in string.model.connection:
                 self._report.remarks.add(
@@ -187,7 +189,10 @@ def _zigzag(strip: ImportedStrip, fold: int) -> list[ImportedStrip]:
 def _behind_nulls(
     before: ImportedStrip, nulls: int, strips: list[ImportedStrip]
 ) -> list[ImportedStrip]:
-    """Null pixels at the end of one strip are skipped by the next, if they are of its chip."""
+    """`strips`, moved behind the null pixels at the end of `before`.
+
+    The first strip skips them if it has the same chip. Otherwise they become a dark strip.
+    """
     first, *later = strips
     if before.chip is first.chip:
         return [replace(first, skip=first.skip + nulls), *later]
@@ -196,7 +201,9 @@ def _behind_nulls(
     return [dark, *strips]
 
 
-def check_totals(controller: Controller, strips: Sequence[ImportedStrip], remarks: Remarks) -> str:
+def check_totals(
+    controller: ShowController, strips: Sequence[ImportedStrip], remarks: Remarks
+) -> str:
     """A sentence on how many of the controller's channels the strips use, and which not."""
     size = len(controller.channels)
     gaps = []

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from icestrand_contract.layout.template import starting_clock_hz
 
-from .pins import Place
+from .pins import PortPins
 from .strips import ImportedStrip
 
 _MOST_COMMENTS = 100  # keeps the file within a layout's size
@@ -26,18 +26,20 @@ def comment(heading: str, lines: Sequence[str]) -> str:
 
 
 def setting(key: str, value: object) -> str:
-    """JSON spells text, numbers, booleans and lists as TOML does."""
+    """One line of TOML. JSON spells text, numbers, booleans and lists the same way."""
     return f"{key} = {json.dumps(value, ensure_ascii=False)}\n"
 
 
-def strips_text(ports: Mapping[int, Sequence[ImportedStrip]], places: Mapping[int, Place]) -> str:
+def strips_text(
+    ports: Mapping[int, Sequence[ImportedStrip]], port_pins: Mapping[int, PortPins]
+) -> str:
     return "".join(
-        f"\n# Port {port}: {places[port].label}\n" + "\n".join(_tables(chain, places[port]))
+        f"\n# Port {port}: {port_pins[port].label}\n" + "\n".join(_tables(chain, port_pins[port]))
         for port, chain in ports.items()
     )
 
 
-def _tables(chain: Sequence[ImportedStrip], place: Place) -> Iterator[str]:
+def _tables(chain: Sequence[ImportedStrip], pins: PortPins) -> Iterator[str]:
     before = None
     for strip in chain:
         keys: dict[str, object] = {
@@ -47,7 +49,7 @@ def _tables(chain: Sequence[ImportedStrip], place: Place) -> Iterator[str]:
             "length": strip.length,
             "channel": strip.channel,
         }
-        keys |= {"after": before.name} if before else _wiring(strip, place)
+        keys |= {"after": before.name} if before else _wiring(strip, pins)
         for key, value, default in (
             ("skip", strip.skip, 0),
             ("group", strip.group, 1),
@@ -61,14 +63,14 @@ def _tables(chain: Sequence[ImportedStrip], place: Place) -> Iterator[str]:
         before = strip
 
 
-def _wiring(strip: ImportedStrip, place: Place) -> dict[str, object]:
+def _wiring(strip: ImportedStrip, pins: PortPins) -> dict[str, object]:
     keys: dict[str, object] = {}
-    if place.pin:
-        keys["pins"] = [place.pin.name]
-    if place.fanout:
+    if pins.pin:
+        keys["pins"] = [pins.pin.name]
+    if pins.fanout:
         keys["fanout"] = True
-    if place.clock:
-        keys["clock"] = place.clock.name
+    if pins.clock:
+        keys["clock"] = pins.clock.name
     if clock_hz := starting_clock_hz(strip.chip):
         keys["clock_hz"] = int(clock_hz)
     return keys

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 
 from icestrand_contract.errors import LayoutError, shorten, suggest
 
-from ..names import printable
+from ..names import clean_name
 from .files import NETWORKS_FILE, Attributes, CannotImport, read_xml
 
 MAX_CONTROLLERS = 1000
@@ -15,7 +15,7 @@ _PLAYER_ONLY = "Player Only"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Output:
+class ControllerOutput:
     """One universe, or all that DDP or a serial port carries."""
 
     address: str
@@ -25,17 +25,17 @@ class Output:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Controller:
+class ShowController:
     name: str
     protocol: str  # how the channels reach it: "DDP", "E131", "ArtNET", ...
     address: str
     channels: range  # of the show, counted from 1
-    outputs: tuple[Output, ...]
+    outputs: tuple[ControllerOutput, ...]
     attributes: Attributes
 
 
-def read_controllers(folder: Path) -> list[Controller]:
-    """In the file's order, in which their channels add up. Inactive ones count too."""
+def read_controllers(folder: Path) -> list[ShowController]:
+    """All controllers, also inactive ones, in the file's order. Their channels follow on."""
     path = folder / NETWORKS_FILE
     root = read_xml(path, "Networks")
     elements = root.findall("Controller")
@@ -64,13 +64,13 @@ def read_controllers(folder: Path) -> list[Controller]:
     return controllers
 
 
-def find_controller(controllers: Sequence[Controller], name: str) -> Controller:
-    """By its exact name, or else by the name as it is listed, in any letter case."""
+def find_controller(controllers: Sequence[ShowController], name: str) -> ShowController:
+    """The controller with exactly this name, or else the one that is listed so, in any case."""
     exact = [each for each in controllers if each.name == name]
-    alike = [each for each in controllers if _plain(each.name) == _plain(name)]
+    alike = [each for each in controllers if _folded(each.name) == _folded(name)]
     found = exact or alike
     if not found:
-        cure = suggest(name, [printable(each.name) for each in controllers])
+        cure = suggest(name, [clean_name(each.name) for each in controllers])
         raise LayoutError(f"the show has no controller {shorten(name)}. {cure}")
     if len(found) > 1:
         raise LayoutError(
@@ -79,11 +79,11 @@ def find_controller(controllers: Sequence[Controller], name: str) -> Controller:
     return found[0]
 
 
-def _plain(name: str) -> str:
-    return printable(name).casefold()
+def _folded(name: str) -> str:
+    return clean_name(name).casefold()
 
 
-def _controller(element: Element, first_channel: int) -> Controller:
+def _controller(element: Element, first_channel: int) -> ShowController:
     attributes = Attributes(element)
     networks = [Attributes(network) for network in element.findall("network")]
     protocol = attributes.text("Protocol") or (networks[0].text("NetworkType") if networks else "")
@@ -92,7 +92,7 @@ def _controller(element: Element, first_channel: int) -> Controller:
     for network in [] if protocol == _PLAYER_ONLY else networks:
         size = network.integer("MaxChannels", default=0)
         outputs.append(
-            Output(
+            ControllerOutput(
                 address=network.text("ComPort", attributes.text("IP")),
                 universe=network.integer("BaudRate", default=0, low=-1),
                 channels=range(channel, channel + size),
@@ -100,7 +100,7 @@ def _controller(element: Element, first_channel: int) -> Controller:
             )
         )
         channel += size
-    return Controller(
+    return ShowController(
         name=attributes.text("Name"),
         protocol=protocol,
         address=attributes.text("IP") or (outputs[0].address if outputs else ""),

@@ -28,7 +28,7 @@ _DECIMAL = re.compile(r"[+-]?\d{1,12}([.,]\d*)?", re.ASCII)
 
 
 def show_folder(path: Path) -> Path:
-    """A file of the show stands for its folder."""
+    """The show's folder, given that folder or a file in it."""
     if path.is_file():
         return path.parent
     if not path.is_dir():
@@ -63,7 +63,7 @@ def read_xml(path: Path, root_tag: str) -> Element:
 
 
 def _decode(data: bytes) -> str:
-    """Bytes of an undeclared code page become escapes, so that different names stay different."""
+    """A file's text. Bytes of an undeclared code page become escapes, so names stay distinct."""
     if 0 in data[:4]:  # UTF-16 or UTF-32
         return decode_text(data)
     try:
@@ -105,7 +105,7 @@ class _BoundedBuilder(TreeBuilder):
         return super().end(tag)
 
     def data(self, text: str, /) -> None:
-        """A show keeps everything in attributes."""
+        """Drops the text between tags: a show keeps everything in attributes."""
 
 
 class CannotImport(Exception):
@@ -113,8 +113,9 @@ class CannotImport(Exception):
 
 
 class Attributes:
-    """Names ignore case, since xLights has changed it over the years. Empty counts as absent.
+    """An XML element's attributes, read as checked values.
 
+    Names ignore case, since xLights has changed it over the years. Empty counts as absent.
     Where a method takes several names, the first that is present counts.
     """
 

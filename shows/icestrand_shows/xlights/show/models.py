@@ -20,7 +20,7 @@ _ONE_CHANNEL_TYPES = ("Single Color", "Strobes", "Node Single Color")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Shape:
+class ModelShape:
     """What a model takes of the show's channels."""
 
     nodes: Nodes
@@ -29,19 +29,19 @@ class Shape:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Model:
+class ShowModel:
     name: str
     kind: str
     attributes: Attributes
     connection: Attributes  # its port, and what the controller does to its pixels
-    shape: Shape | CannotImport
+    shape: ModelShape | CannotImport
 
     @property
     def string_type(self) -> str:
         return _string_type(self.attributes)
 
 
-def read_models(folder: Path) -> list[Model]:
+def read_models(folder: Path) -> list[ShowModel]:
     path = folder / MODELS_FILE
     elements = read_xml(path, "xrgb").findall("models/model")
     too_large = LayoutError(
@@ -55,31 +55,33 @@ def read_models(folder: Path) -> list[Model]:
     for element in elements:
         model = _model(element)
         models.append(model)
-        if isinstance(model.shape, Shape):
+        if isinstance(model.shape, ModelShape):
             strings += len(model.shape.nodes.strings)
         if strings > MAX_SHOW_STRINGS:
             raise too_large
     return models
 
 
-def _model(element: Element) -> Model:
+def _model(element: Element) -> ShowModel:
     attributes = Attributes(element)
     connection = Attributes(element.find("ControllerConnection"))
     kind = attributes.text("DisplayAs")
-    shape: Shape | CannotImport
+    shape: ModelShape | CannotImport
     try:
         shape = _shape(kind, attributes, connection)
     except CannotImport as error:
         shape = error
     name = attributes.text("name")
-    return Model(name=name, kind=kind, attributes=attributes, connection=connection, shape=shape)
+    return ShowModel(
+        name=name, kind=kind, attributes=attributes, connection=connection, shape=shape
+    )
 
 
-def _shape(kind: str, model: Attributes, connection: Attributes) -> Shape:
-    """Also for models that are no pixels, since others may start where they end."""
+def _shape(kind: str, model: Attributes, connection: Attributes) -> ModelShape:
+    """A model's nodes and their size. Also if they are no pixels: others may start behind it."""
     if kind == "Channel Block" or kind.lower().startswith("dmx"):
         channels = model.integer("NumChannels", "DmxChannelCount", "parm1", default=1, low=1)
-        return Shape(nodes=Nodes((range(channels),)), width=1, colors=None)
+        return ModelShape(nodes=Nodes((range(channels),)), width=1, colors=None)
     if connection.integer("ts", default=0) > 1:
         raise CannotImport("its strings share ports through smart Ts")
 
@@ -95,7 +97,7 @@ def _shape(kind: str, model: Attributes, connection: Attributes) -> Shape:
     else:
         raise CannotImport(f"its string type {shorten(string_type)} is unknown")
     dumb = not (string_type.endswith(" Nodes") or string_type == "Node Single Color")
-    return Shape(nodes=count_nodes(kind, model, dumb=dumb), width=width, colors=colors)
+    return ModelShape(nodes=count_nodes(kind, model, dumb=dumb), width=width, colors=colors)
 
 
 def _string_type(model: Attributes) -> str:

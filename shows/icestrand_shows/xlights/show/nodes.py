@@ -25,19 +25,19 @@ class Nodes:
 
 
 def count_nodes(kind: str, model: Attributes, *, dumb: bool) -> Nodes:
-    """A dumb string has all its lights on one node."""
+    """A model's strings and their nodes. A `dumb` string has all its lights on one node."""
     if not (counter := _COUNTERS.get(family(kind))):
         raise CannotImport(f"icestrand does not know how a model of kind {shorten(kind)} counts")
     nodes = counter(model)
     if not all(nodes.strings):
         raise CannotImport("it has a string without nodes")
     if dumb and kind not in ("Arches", "Custom"):  # these two have a node for each segment
-        return _alike(len(nodes.strings), 1, one_port=nodes.one_port)
+        return _equal_strings(len(nodes.strings), 1, one_port=nodes.one_port)
     return nodes
 
 
 def family(kind: str) -> str:
-    """Older files have the variant in the kind, as in "Tree 360" and "Vert Matrix"."""
+    """A kind without the variant that older files add, as in "Tree 360" and "Vert Matrix"."""
     if kind.startswith("Tree"):
         return "Tree"
     return "Matrix" if kind.endswith("Matrix") else kind
@@ -52,7 +52,7 @@ def split_at(starts: Sequence[int], total: int) -> Nodes:
     return Nodes(tuple(range(start, ends[start]) for start in starts))
 
 
-def _alike(strings: int, nodes: int, *, one_port: bool = False) -> Nodes:
+def _equal_strings(strings: int, nodes: int, *, one_port: bool = False) -> Nodes:
     return Nodes(tuple(range(n * nodes, (n + 1) * nodes) for n in range(strings)), one_port)
 
 
@@ -68,7 +68,7 @@ def _size(model: Attributes, *names: str) -> int:
 
 def _plain_strings(model: Attributes) -> Nodes:
     strings = _string_count(model, "NumStrings", "parm1")
-    return _alike(strings, _size(model, "NodesPerString", "parm2"))
+    return _equal_strings(strings, _size(model, "NodesPerString", "parm2"))
 
 
 def _matrix(model: Attributes) -> Nodes:
@@ -82,25 +82,25 @@ def _matrix(model: Attributes) -> Nodes:
 
 def _arches(model: Attributes) -> Nodes:
     arches = 1 if "LayerSizes" in model else _string_count(model, "NumArches", "parm1")
-    return _alike(arches, _size(model, "NodesPerArch", "parm2"), one_port=True)
+    return _equal_strings(arches, _size(model, "NodesPerArch", "parm2"), one_port=True)
 
 
 def _candy_canes(model: Attributes) -> Nodes:
     canes = _string_count(model, "NumCanes", "parm1")
-    return _alike(canes, _size(model, "NodesPerCane", "parm2"), one_port=True)
+    return _equal_strings(canes, _size(model, "NodesPerCane", "parm2"), one_port=True)
 
 
 def _spinner(model: Attributes) -> Nodes:
     strings = _string_count(model, "NumStrings", "parm1")
     arms = model.integer("ArmsPerString", "parm3", default=1)
-    return _alike(strings, arms * _size(model, "NodesPerArm", "parm2"))
+    return _equal_strings(strings, arms * _size(model, "NodesPerArm", "parm2"))
 
 
 def _window_frame(model: Attributes) -> Nodes:
     top = model.integer("TopNodes", "parm1", default=0)
     side = model.integer("SideNodes", "parm2", default=0)
     bottom = model.integer("BottomNodes", "parm3", default=0)
-    return _alike(1, top + 2 * side + bottom)
+    return _equal_strings(1, top + 2 * side + bottom)
 
 
 def _cube(model: Attributes) -> Nodes:
@@ -110,7 +110,7 @@ def _cube(model: Attributes) -> Nodes:
     strings = _string_count(model, "Strings")
     if total % strings or total > MAX_NUMBER:
         raise CannotImport(f"its {total:,} nodes do not divide among {strings} strings")
-    return _alike(strings, total // strings)
+    return _equal_strings(strings, total // strings)
 
 
 def _multi_point(model: Attributes) -> Nodes:
@@ -155,7 +155,7 @@ def _split(model: Attributes, total: int, count_name: str, start_names: Sequence
     """Strings start at the nodes that the model names, or else share the nodes evenly."""
     strings = _string_count(model, count_name)
     if strings == 1:
-        return _alike(1, total)
+        return _equal_strings(1, total)
     starts = []
     for number in range(strings):
         named = model.integer(*(f"{name}{number + 1}" for name in start_names), default=0)

@@ -7,11 +7,11 @@ from itertools import pairwise
 
 from icestrand_contract.errors import shorten
 
-from ..report import Report
-from .controllers import Controller
+from ..report import ImportReport
+from .controllers import ShowController
 from .files import CannotImport
-from .models import Model, Shape
-from .start_channels import Placement, start_controller
+from .models import ModelShape, ShowModel
+from .start_channels import ModelChannels, start_controller
 
 MAX_PORT = 1024
 # These have ports of their own, which are numbered apart from the pixel ports.
@@ -24,22 +24,22 @@ _ELSEWHERE = "it starts outside the channels that this controller is sent"
 
 
 @dataclass(frozen=True, kw_only=True)
-class String:
+class PortString:
     """What one model has on one port."""
 
-    model: Model
+    model: ShowModel
     number: int | None  # among the model's strings, from 1; None if it has no others
     channels: range  # of the show; empty if its length is unknown, and from 0 if its start is too
     fault: CannotImport | None = None
 
 
 def find_ports(
-    controller: Controller,
-    controllers: Sequence[Controller],
-    placed: Mapping[Model, Placement],
-    report: Report,
-) -> dict[int, list[String]]:
-    """In the order of the ports. A string with a fault is kept, since it still takes up wire."""
+    controller: ShowController,
+    controllers: Sequence[ShowController],
+    placed: Mapping[ShowModel, ModelChannels],
+    report: ImportReport,
+) -> dict[int, list[PortString]]:
+    """The strings on each port, by its number. One with a fault is kept: it still takes up wire."""
     names = {each.name for each in controllers}
     ports = defaultdict(list)
     for model, placement in placed.items():
@@ -63,7 +63,7 @@ def find_ports(
     return {port: _in_wire_order(ports[port], lost, report) for port in sorted(ports)}
 
 
-def _owner(model: Model, controllers: set[str]) -> str:
+def _owner(model: ShowModel, controllers: set[str]) -> str:
     """The controller that a model names as its own, if it does."""
     if (counted_from := start_controller(model)) in controllers:
         return counted_from
@@ -71,7 +71,7 @@ def _owner(model: Model, controllers: set[str]) -> str:
     return "" if chosen in _NO_CONTROLLER else chosen
 
 
-def _first_port(model: Model) -> int:
+def _first_port(model: ShowModel) -> int:
     protocol = model.connection.text("Protocol")
     if protocol.lower().startswith(_OTHER_PORTS):
         raise CannotImport(f"it is on a {shorten(protocol)} port, and not on a pixel port")
@@ -84,10 +84,10 @@ def _first_port(model: Model) -> int:
     return port
 
 
-def _strings(model: Model, placement: Placement) -> list[String]:
-    """One for each port that the model takes."""
+def _strings(model: ShowModel, placement: ModelChannels) -> list[PortString]:
+    """A model's strings: one for each port that it takes."""
     ports = 1
-    if isinstance(model.shape, Shape) and not model.shape.nodes.one_port:
+    if isinstance(model.shape, ModelShape) and not model.shape.nodes.one_port:
         ports = len(model.shape.nodes.strings)
     if len(placement.strings) > ports:
         placement = _joined(placement)
@@ -97,31 +97,36 @@ def _strings(model: Model, placement: Placement) -> list[String]:
     for index in range(ports):
         channels = placement.strings[index] if placement.strings else unknown
         number = index + 1 if ports > 1 else None
-        strings.append(String(model=model, number=number, channels=channels, fault=placement.fault))
+        strings.append(
+            PortString(model=model, number=number, channels=channels, fault=placement.fault)
+        )
     return strings
 
 
-def _joined(placement: Placement) -> Placement:
+def _joined(placement: ModelChannels) -> ModelChannels:
     strings = placement.strings
     if any(before.stop != after.start for before, after in pairwise(strings)):
         fault = CannotImport("its strings share a port, but their channels do not follow on")
-        return Placement(placement.start, fault=fault)
-    return Placement(placement.start, (range(strings[0].start, strings[-1].stop),))
+        return ModelChannels(placement.start, fault=fault)
+    return ModelChannels(placement.start, (range(strings[0].start, strings[-1].stop),))
 
 
-def _in_wire_order(strings: list[String], lost: set[str], report: Report) -> list[String]:
-    """xLights sets up a port in the order of the channels. `ModelChain` only hands those out.
+def _in_wire_order(
+    strings: list[PortString], lost: set[str], report: ImportReport
+) -> list[PortString]:
+    """A port's strings, the nearest to the controller first.
 
+    xLights sets up a port in the order of the channels. `ModelChain` only hands those out.
     `lost` has the names of the models whose channels are unknown.
     """
     starts = {string.model.name: string.channels.start for string in strings}
 
-    def place(string: String) -> tuple[float, int]:
+    def position(string: PortString) -> tuple[float, int]:
         start = string.channels.start or starts.get(_chained_to(string), 0) + 0.5
         return start, -len(string.channels)
 
-    ordered: list[String] = []
-    for string in sorted(strings, key=place):
+    ordered: list[PortString] = []
+    for string in sorted(strings, key=position):
         chained_to = _chained_to(string)
         before = ordered[-1].model.name if ordered else ""
         if chained_to and chained_to != before and not string.fault:
@@ -138,7 +143,7 @@ def _in_wire_order(strings: list[String], lost: set[str], report: Report) -> lis
     return ordered
 
 
-def _chained_to(string: String) -> str:
-    """A chain is about a model's first string."""
+def _chained_to(string: PortString) -> str:
+    """The name of the model that this string follows, or "". Only a first string is chained."""
     chain = string.model.attributes.text("ModelChain")
     return chain[1:].strip() if chain.startswith(">") and string.number in (None, 1) else ""

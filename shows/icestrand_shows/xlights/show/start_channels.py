@@ -15,14 +15,14 @@ from dataclasses import dataclass
 
 from icestrand_contract.errors import shorten
 
-from .controllers import Controller
+from .controllers import ShowController
 from .files import MAX_NUMBER, CannotImport, whole_number
-from .models import Model, Shape
+from .models import ModelShape, ShowModel
 from .nodes import split_at
 
 
 @dataclass(frozen=True)
-class Placement:
+class ModelChannels:
     """Where a model lies in the show, as far as that is known."""
 
     start: int | None = None  # its lowest channel
@@ -37,9 +37,12 @@ class Placement:
 
 
 def place_models(
-    models: Sequence[Model], controllers: Sequence[Controller]
-) -> dict[Model, Placement]:
-    """Places each model after those that it refers to. What is never reached waits on a circle."""
+    models: Sequence[ShowModel], controllers: Sequence[ShowController]
+) -> dict[ShowModel, ModelChannels]:
+    """Finds each model's channels, after those of the models that its start channel refers to.
+
+    Models that refer to each other in a circle are never reached, and get a fault.
+    """
     placer = _Placer(models, controllers)
     awaited = {model: placer.referred_to_by(model) for model in models}
     followers = defaultdict(list)
@@ -56,10 +59,10 @@ def place_models(
             if not awaited[follower]:
                 ready.append(follower)
     circle = CannotImport("its start channel leads to models that follow each other in a circle")
-    return {model: placer.placed.get(model, Placement(fault=circle)) for model in models}
+    return {model: placer.placed.get(model, ModelChannels(fault=circle)) for model in models}
 
 
-def start_controller(model: Model) -> str:
+def start_controller(model: ShowModel) -> str:
     """The controller that all of a model's channels are counted from, if there is one."""
     first, *later = _starts(model)
     return _split(first)[0] if first.startswith("!") and not any(later) else ""
@@ -71,10 +74,10 @@ def _split(start: str) -> tuple[str, str]:
     return target.strip(), number
 
 
-def _starts(model: Model) -> list[str]:
+def _starts(model: ShowModel) -> list[str]:
     """The model's start channel, or one for each string. Those may be empty."""
     first = model.attributes.text("StartChannel", "1")
-    if not isinstance(model.shape, Shape) or not model.attributes.flag("Advanced"):
+    if not isinstance(model.shape, ModelShape) or not model.attributes.flag("Advanced"):
         return [first]
     later = range(2, len(model.shape.nodes.strings) + 1)
     return [
@@ -84,11 +87,11 @@ def _starts(model: Model) -> list[str]:
 
 
 class _Placer:
-    def __init__(self, models: Sequence[Model], controllers: Sequence[Controller]) -> None:
-        self.placed: dict[Model, Placement] = {}
+    def __init__(self, models: Sequence[ShowModel], controllers: Sequence[ShowController]) -> None:
+        self.placed: dict[ShowModel, ModelChannels] = {}
         uses = Counter(model.name for model in models)
         self._models = {model.name: model for model in models if uses[model.name] == 1}
-        self._ends: dict[Model, int] = {}  # the channel after each model's last
+        self._ends: dict[ShowModel, int] = {}  # the channel after each model's last
         # Where several match, the first counts, as in xLights.
         self._controllers = {each.name: each.channels.start for each in reversed(controllers)}
         self._universes: dict[tuple[str, int], int] = {}
@@ -97,25 +100,25 @@ class _Placer:
                 for address in ("", output.address.lower()):
                     self._universes.setdefault((address, output.universe), output.channels.start)
 
-    def referred_to_by(self, model: Model) -> set[Model]:
+    def referred_to_by(self, model: ShowModel) -> set[ShowModel]:
         first, *later = _starts(model)
         # A later string may count from the model's own start.
         later = [start for start in later if not _is_own_start(start, model)]
         names = {_split(start)[0] for start in (first, *later) if start.startswith(tuple("<>@"))}
         return {self._models[name] for name in names if name in self._models}
 
-    def place(self, model: Model) -> None:
+    def place(self, model: ShowModel) -> None:
         start = None
         try:
             start = self._channel(_starts(model)[0])
             strings = self._strings(model, start)
         except CannotImport as error:
-            self.placed[model] = Placement(start, fault=error)
+            self.placed[model] = ModelChannels(start, fault=error)
         else:
-            self.placed[model] = Placement(min(string.start for string in strings), strings)
+            self.placed[model] = ModelChannels(min(string.start for string in strings), strings)
             self._ends[model] = max(string.stop for string in strings)
 
-    def _strings(self, model: Model, origin: int) -> tuple[range, ...]:
+    def _strings(self, model: ShowModel, origin: int) -> tuple[range, ...]:
         if isinstance(model.shape, CannotImport):
             raise model.shape
         width, strings = model.shape.width, model.shape.nodes.strings
@@ -171,5 +174,5 @@ class _Placer:
         return origin
 
 
-def _is_own_start(start: str, model: Model) -> bool:
+def _is_own_start(start: str, model: ShowModel) -> bool:
     return start.startswith("@") and _split(start)[0] == model.name

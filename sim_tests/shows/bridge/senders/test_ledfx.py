@@ -14,7 +14,7 @@ from ledfx_senders.opc import OPCSender
 import icestrand
 from icestrand_platforms import PreviewBoard
 from icestrand_shows.bridge.bridge import Bridge
-from icestrand_shows.bridge.settings import Settings
+from icestrand_shows.bridge.settings import BridgeSettings
 from sim_tests.support.bridge_rigs import LOOPBACK, preview, rgb, rgbw, shown, shows, until
 from sim_tests.support.layouts import ROOT
 from sim_tests.support.namespace import run_in_namespace
@@ -47,7 +47,9 @@ def sacn(destination):
 
 
 def serve(board):
-    return Bridge(lambda: icestrand.connect(board.port, timeout=30), Settings(listen="0.0.0.0"))
+    return Bridge(
+        lambda: icestrand.connect(board.port, timeout=30), BridgeSettings(listen="0.0.0.0")
+    )
 
 
 def check(sender, *, white):

@@ -11,7 +11,7 @@ import pytest
 
 import icestrand
 from icestrand_shows.bridge.bridge import Bridge
-from icestrand_shows.bridge.settings import Settings
+from icestrand_shows.bridge.settings import BridgeSettings
 from sim_tests.support.bridge_rigs import noise, preview, rgb, shown, shows, until
 from sim_tests.support.namespace import run_in_namespace
 from sim_tests.support.tools import require
@@ -88,7 +88,7 @@ def daemon(there, plugin, user):
 
 
 def play(protocol, user):
-    settings = Settings(listen="0.0.0.0", artnet_universe=1, universe_per_strip=True)
+    settings = BridgeSettings(listen="0.0.0.0", artnet_universe=1, universe_per_strip=True)
     with (
         other_computer() as there,
         preview(rgb(101, len(UNIVERSES))) as board,

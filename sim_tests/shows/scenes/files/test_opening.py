@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from icestrand import IcestrandError
-from icestrand_shows.scenes.files.opening import open_source
+from icestrand_shows.scenes.files.opening import open_scene
 
 
 @pytest.mark.parametrize(
@@ -24,7 +24,7 @@ from icestrand_shows.scenes.files.opening import open_source
 def test_other_files_are_named_for_what_they_are(tmp_path, name, content, message):
     (tmp_path / name).write_bytes(content)
     with pytest.raises(IcestrandError, match=message):
-        open_source(str(tmp_path / name))
+        open_scene(str(tmp_path / name))
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
@@ -33,14 +33,14 @@ def test_a_folder_or_a_named_pipe_is_refused_at_once(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     for path in (tmp_path, tmp_path / "pipe"):
         with pytest.raises(IcestrandError, match="Name a file"):
-            open_source(str(path))
+            open_scene(str(path))
 
 
 @pytest.mark.parametrize("stdin", [None, SimpleNamespace(isatty=lambda: True)])
 def test_the_keyboard_is_not_video(monkeypatch, stdin):
     monkeypatch.setattr(sys, "stdin", stdin)
     with pytest.raises(IcestrandError, match="nothing is piped"):
-        open_source("-")
+        open_scene("-")
 
 
 def test_the_library_loads_neither_the_players_nor_pillow():

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from PIL import Image
 
 from icestrand import IcestrandError
-from icestrand_shows.scenes.files.opening import open_source
+from icestrand_shows.scenes.files.opening import open_scene
 from sim_tests.support.player_rigs import Leds, play_file
 
 RED, GREEN, BLUE, BLACK = [255, 0, 0], [0, 255, 0], [0, 0, 255], [0, 0, 0]
@@ -151,7 +151,7 @@ def test_damage_in_the_last_frame_is_found_without_a_board(path, kind):
     first.save(path, kind, save_all=True, append_images=rest)
     path.write_bytes(path.read_bytes()[:-100])
     with pytest.raises(IcestrandError, match="damaged or cut short"):
-        open_source(str(path))
+        open_scene(str(path))
 
 
 def test_a_gif_cut_anywhere_plays_whole_frames_or_gets_a_plain_message(path):
@@ -173,7 +173,7 @@ def test_a_huge_picture_is_refused_by_its_header(path, side, recwarn):
     chunk = b"IHDR" + side.to_bytes(4) * 2 + data[24:29]
     path.write_bytes(data[:12] + chunk + zlib.crc32(chunk).to_bytes(4) + data[33:])
     with pytest.raises(IcestrandError, match="too large"):
-        open_source(str(path))
+        open_scene(str(path))
     assert not recwarn
 
 
@@ -182,7 +182,7 @@ def test_a_huge_animation_is_refused_by_its_header(path):
     data = path.read_bytes()
     path.write_bytes(data[:6] + (8000).to_bytes(2, "little") * 2 + data[10:])
     with pytest.raises(IcestrandError, match="too large"):
-        open_source(str(path))
+        open_scene(str(path))
 
 
 @pytest.mark.slow

@@ -9,7 +9,7 @@ import pytest
 
 from icestrand import IcestrandError
 from icestrand_shows.scenes.files import ffmpeg
-from icestrand_shows.scenes.files.opening import open_source
+from icestrand_shows.scenes.files.opening import open_scene
 from sim_tests.support.player_rigs import Clock, Leds, Stop, play, play_file
 
 pytestmark = pytest.mark.skipif(not shutil.which("ffmpeg"), reason="needs ffmpeg")
@@ -49,7 +49,7 @@ def processes(monkeypatch):
 
 
 def test_every_frame_plays_at_the_files_rate(clip):
-    source, leds = open_source(str(clip)), Leds()
+    source, leds = open_scene(str(clip)), Leds()
     assert source.describe(leds) == f"{clip}: 0.2 s of video at 29.97 frames/s, shown at 3 x 2."
     play(source, leds)
     assert (source.frames, leds.shown, leds.flushed) == (5, SHOWN, 5)
@@ -83,7 +83,7 @@ def test_frames_of_uneven_length_keep_their_times(tmp_path):
 def test_transparent_is_unlit_and_one_frame_is_a_still(tmp_path):
     frame = np.full((1, 2, 3, 4), 255, np.uint8)
     frame[0, 1, :, 3] = 0
-    source = open_source(str(encode(tmp_path / "a.mov", frame)))
+    source = open_scene(str(encode(tmp_path / "a.mov", frame)))
     assert (source.frames, play(source).shown) == (1, [[255] * 9 + [0] * 9])
 
 
@@ -101,7 +101,7 @@ def test_ffmpeg_ends_when_the_board_fails_in_a_long_video(clip):
 
     big = Leds(strips=[{"chip": "ws2812b", "length": 1000, "count": 24}])  # more than a pipe holds
     with pytest.raises(OSError, match="unplugged"):
-        play(open_source(str(clip)), big, report=fail)
+        play(open_scene(str(clip)), big, report=fail)
 
 
 @pytest.mark.parametrize("name", ["-i.mov", "concat:a|b", "pipe:0", "%03d é'.mp4"])
@@ -125,9 +125,9 @@ def test_a_playlist_is_not_followed(clip, name, text):
         url = f"http://127.0.0.1:{server.getsockname()[1]}/a.ts"
         (path := clip.with_name(name)).write_text(text.format(url=url))
         with pytest.raises(IcestrandError, match="Playlists are not followed"):
-            open_source(str(path))
+            open_scene(str(path))
         with pytest.raises(FileNotFoundError):
-            open_source(url)
+            open_scene(url)
         server.setblocking(False)
         with pytest.raises(BlockingIOError):
             server.accept()
@@ -136,13 +136,13 @@ def test_a_playlist_is_not_followed(clip, name, text):
 def test_without_ffmpeg_it_says_how_to_get_it(clip, monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(IcestrandError, match=r"not on the PATH.*apt install ffmpeg.*brew.*winget"):
-        open_source(str(clip))
+        open_scene(str(clip))
 
 
 def test_a_video_without_its_index_is_refused_without_a_board(clip, tmp_path):
     (tmp_path / "cut.mov").write_bytes(clip.read_bytes()[:300])
     with pytest.raises(IcestrandError, match=r"cannot read it as video \(moov atom not found\)"):
-        open_source(str(tmp_path / "cut.mov"))
+        open_scene(str(tmp_path / "cut.mov"))
 
 
 def test_a_video_cut_short_plays_what_it_has_with_a_warning(tmp_path):
@@ -155,7 +155,7 @@ def test_a_video_cut_short_plays_what_it_has_with_a_warning(tmp_path):
 
 
 def test_a_file_that_vanishes_stops_the_show(clip, tmp_path):
-    source = open_source(str(shutil.copy(clip, tmp_path)))
+    source = open_scene(str(shutil.copy(clip, tmp_path)))
     (tmp_path / clip.name).unlink()
     with pytest.raises(IcestrandError, match=r"stopped at frame 1 .*No such file"):
         play(source)
@@ -165,10 +165,10 @@ def test_sound_alone_is_named(tmp_path):
     command = ["ffmpeg", "-v", "error", "-f", "lavfi", "-i", "sine=d=0.1", tmp_path / "a.m4a"]
     subprocess.run(command, check=True, timeout=120, stdin=subprocess.DEVNULL)
     with pytest.raises(IcestrandError, match="has no video in it"):
-        open_source(str(tmp_path / "a.m4a"))
+        open_scene(str(tmp_path / "a.m4a"))
 
 
 def test_an_ffmpeg_that_hangs_is_ended(clip, monkeypatch):
     monkeypatch.setattr(ffmpeg, "PROBE_SECONDS", 0)
     with pytest.raises(IcestrandError, match="found no frame"):
-        open_source(str(clip))
+        open_scene(str(clip))

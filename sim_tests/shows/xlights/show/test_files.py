@@ -115,7 +115,7 @@ def test_names_stay_text_and_differ(tmp_path, imported):
     unwired = [line(name + "\nboard = 1", 1, port=0) for name in names]
     box = 'B\n"ox'
     result = imported(*chain, *unwired, controllers=[controller(box)], name=box)
-    assert result.imported.misfit is None
+    assert result.imported.why_unbuildable is None
     (tmp_path / "layout.toml").write_text(result.imported.text, encoding="utf-8")
     layout = load_layout(tmp_path / "layout.toml")
     assert [strip.name for strip in layout.strips] == list(names.values())

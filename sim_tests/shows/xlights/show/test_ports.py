@@ -24,7 +24,7 @@ def test_models_on_a_port_are_chained_in_the_order_of_their_channels(imported):
         ("tip", "star", None),
     ]
     assert "chain" not in result.remarks
-    assert result.imported.misfit is None
+    assert result.imported.why_unbuildable is None
 
 
 def test_a_chain_that_runs_in_a_circle_yields_to_the_channels(imported):
@@ -181,16 +181,16 @@ def test_more_ports_than_pins_go_behind_shift_registers(imported):
     tree = line("tree", 10, strings=32)
     result = imported(tree, line("star", 5, ">tree:1", 32))
     assert result.values("fanout") == [True] * 32 + [None]
-    assert result.imported.places[10].label == "register 1, QB"
+    assert result.imported.port_pins[10].label == "register 1, QB"
     assert "74AHCT595" in result.remarks
-    assert result.imported.misfit is None
+    assert result.imported.why_unbuildable is None
     assert imported(tree, board="hx8k-breakout").values("fanout") == [None] * 32
 
 
 def test_the_table_names_each_register_and_output_as_the_plan_does(imported):
     result = imported(line("tree", 10, strings=13), line("fence", 10, ">tree:1", 20, strings=13))
     taps = [strip["fanout"] for strip in plan(tomllib.loads(result.imported.text))["strips"]]
-    labels = [place.label for place in result.imported.places.values()]
+    labels = [place.label for place in result.imported.port_pins.values()]
     assert labels == [f"register {tap['register']}, {tap['output']}" for tap in taps]
 
 
@@ -201,13 +201,13 @@ def test_clocked_strips_share_a_clock_and_keep_their_ports_pins(imported):
         ("apa102", ["pmod_0:2"], "pmod_2:10"),
         ("ws2811", ["pmod_0:3"], None),
     ]
-    assert result.imported.misfit is None
+    assert result.imported.why_unbuildable is None
 
 
 def test_a_controller_too_large_for_the_board_is_still_written_whole(imported):
     result = imported(line("wall", 500, strings=8), board="icestick")
     assert result.values("length") == [500] * 8
-    assert "block RAMs" in result.imported.misfit
+    assert "block RAMs" in result.imported.why_unbuildable
 
 
 def test_far_too_many_strips_are_refused(imported):

@@ -119,4 +119,4 @@ def test_a_long_row_of_models_resolves_in_any_order(imported):
     row = [line(f"m{n}", 1, f">m{n - 1}:1", port=0) for n in range(2999, 0, -1)]
     result = imported(line("last", 1, ">m2999:1"), *row, line("m0", 1, port=0))
     assert result.values("name", "channel") == [("last", 9001)]
-    assert result.imported.misfit is None
+    assert result.imported.why_unbuildable is None

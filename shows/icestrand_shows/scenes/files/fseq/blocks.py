@@ -14,14 +14,14 @@ from typing import BinaryIO, NamedTuple, cast
 import zstandard
 
 from ...scene import Warn
-from .header import Compression, Header, damaged
+from .header import Compression, FseqHeader, damaged
 
 _CHUNK_BYTES = 1 << 16
 _ZLIB_OR_GZIP = zlib.MAX_WBITS | 32  # the format's description allows either wrapper
 _WRAPPER_STARTS = (b"\x78", b"\x1f")  # zlib's and gzip's
 
 
-class Block(NamedTuple):
+class FrameBlock(NamedTuple):
     """Frames that are stored, and perhaps compressed, together."""
 
     offset: int
@@ -29,7 +29,9 @@ class Block(NamedTuple):
     frames: range
 
 
-def read_frames(file: BinaryIO, header: Header, blocks: Iterable[Block]) -> Iterator[bytes]:
+def read_frames(
+    file: BinaryIO, header: FseqHeader, blocks: Iterable[FrameBlock]
+) -> Iterator[bytes]:
     for block in blocks:
         read = _unpacker(_BlockReader(file, block), header.compression)
         for number in block.frames:
@@ -45,7 +47,7 @@ def read_frames(file: BinaryIO, header: Header, blocks: Iterable[Block]) -> Iter
             yield frame
 
 
-def _count_frames(file: BinaryIO, header: Header, block: Block) -> int:
+def _count_frames(file: BinaryIO, header: FseqHeader, block: FrameBlock) -> int:
     """How many of a compressed block's frames can be unpacked whole."""
     read = _unpacker(_BlockReader(file, block), header.compression)
     wanted, found = len(block.frames) * header.frame_bytes, 0
@@ -58,7 +60,7 @@ def _count_frames(file: BinaryIO, header: Header, block: Block) -> int:
 class _BlockReader:
     """Reads up to a block's end, since other data may follow it."""
 
-    def __init__(self, file: BinaryIO, block: Block) -> None:
+    def __init__(self, file: BinaryIO, block: FrameBlock) -> None:
         file.seek(block.offset)
         self._file, self._left = file, block.size
 
@@ -100,8 +102,11 @@ def _unpacker(block: _BlockReader, compression: Compression) -> Callable[[int], 
     return block.read
 
 
-def find_blocks(file: BinaryIO, header: Header, warn: Warn) -> list[Block]:
-    """In the order of play. Their frames follow on from 0, and the file has all their bytes."""
+def find_blocks(file: BinaryIO, header: FseqHeader, warn: Warn) -> list[FrameBlock]:
+    """The blocks that can be played, in that order.
+
+    Their frames follow on from 0, and the file has all their bytes.
+    """
     file_size = os.fstat(file.fileno()).st_size
     firsts = [entry.first_frame for entry in header.index]
     if header.compression == Compression.NONE:
@@ -115,7 +120,7 @@ def find_blocks(file: BinaryIO, header: Header, warn: Warn) -> list[Block]:
         blocks = _disordered_blocks(file, header)
         warn(f"{file.name} has its index of blocks out of order. It plays, but export it again.")
 
-    whole = _up_to_the_cut(file, header, blocks, file_size)
+    whole = _within_file(file, header, blocks, file_size)
     frames = whole[-1].frames.stop
     if not frames:
         raise damaged(file, "it is cut short, before the end of its first frame")
@@ -127,24 +132,24 @@ def find_blocks(file: BinaryIO, header: Header, warn: Warn) -> list[Block]:
     return whole
 
 
-def _one_block(header: Header, size: int) -> Block:
-    return Block(header.data_at, size, range(header.frames))
+def _one_block(header: FseqHeader, size: int) -> FrameBlock:
+    return FrameBlock(header.data_at, size, range(header.frames))
 
 
-def _indexed_blocks(header: Header) -> list[Block]:
-    """The blocks lie in the order of the index, and play in the order of their frames."""
+def _indexed_blocks(header: FseqHeader) -> list[FrameBlock]:
+    """The index's blocks, sorted by their frames. In the file they lie in the index's order."""
     offsets = accumulate((entry.size for entry in header.index), initial=header.data_at)
     placed = sorted(zip(header.index, offsets), key=lambda pair: pair[0].first_frame)
     ends = [entry.first_frame for entry, _ in placed[1:]] + [header.frames]
     return [
-        Block(offset, entry.size, range(entry.first_frame, min(end, header.frames)))
+        FrameBlock(offset, entry.size, range(entry.first_frame, min(end, header.frames)))
         for (entry, offset), end in zip(placed, ends)
         if entry.first_frame < header.frames
     ]
 
 
-def _disordered_blocks(file: BinaryIO, header: Header) -> list[Block]:
-    """Trusts the index if every block bears it out, or else takes the data as it comes."""
+def _disordered_blocks(file: BinaryIO, header: FseqHeader) -> list[FrameBlock]:
+    """The index's blocks if each has the frames that it states, or else all the data as one."""
     blocks = _indexed_blocks(header)
     complete = len(blocks) == len(header.index) and blocks[0].frames.start == 0
     if complete and all(0 < len(b.frames) == _count_frames(file, header, b) for b in blocks):
@@ -152,9 +157,9 @@ def _disordered_blocks(file: BinaryIO, header: Header) -> list[Block]:
     return [_one_block(header, sum(entry.size for entry in header.index))]
 
 
-def _up_to_the_cut(
-    file: BinaryIO, header: Header, blocks: list[Block], file_size: int
-) -> list[Block]:
+def _within_file(
+    file: BinaryIO, header: FseqHeader, blocks: list[FrameBlock], file_size: int
+) -> list[FrameBlock]:
     for number, block in enumerate(blocks):
         if block.offset + block.size <= file_size:
             continue

@@ -23,14 +23,14 @@ class Compression(IntEnum):
 
 
 class IndexEntry(NamedTuple):
-    """Of a block of frames that are compressed together."""
+    """The index's entry for a block of frames that are compressed together."""
 
     first_frame: int
     size: int
 
 
 @dataclass(frozen=True)
-class Header:
+class FseqHeader:
     frames: int
     frame_bytes: int
     step_seconds: float
@@ -44,7 +44,7 @@ def damaged(file: BinaryIO, cause: str) -> MediaError:
     return MediaError(f"{file.name} is damaged: {cause}. Export or copy it again.")
 
 
-def read_header(file: BinaryIO) -> Header:
+def read_header(file: BinaryIO) -> FseqHeader:
     fixed = _FIXED.unpack(_read(file, _FIXED.size))
     data_at, version, frame_bytes, frames, step_ms, packing, block_count, range_count = fixed
     if version not in _FIXED_BYTES:
@@ -65,7 +65,7 @@ def read_header(file: BinaryIO) -> Header:
 
     # Writers reserve more entries than they need, and leave the spare ones at zero length.
     entries = [IndexEntry(first, size) for first, size in _INDEX_ENTRY.iter_unpack(index) if size]
-    return Header(frames, frame_bytes, step_ms / 1000, compression, data_at, entries, ranges)
+    return FseqHeader(frames, frame_bytes, step_ms / 1000, compression, data_at, entries, ranges)
 
 
 def _read(file: BinaryIO, size: int) -> bytes:

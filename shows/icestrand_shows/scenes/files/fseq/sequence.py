@@ -5,16 +5,16 @@ from functools import partial
 from pathlib import Path
 
 from icestrand.connection import Connection, sessions_of
-from icestrand.pixels.channels import Gather, ShowChannels
+from icestrand.pixels.channels import ChannelLookup, ShowChannels
 
-from ...scene import Cue, MediaError, Source, Warn, length_text
+from ...scene import Cue, MediaError, Scene, Warn, length_text
 from .blocks import find_blocks, read_frames
-from .header import Header, read_header
+from .header import FseqHeader, read_header
 
 _MOST_SPANS = 4  # in a message
 
 
-class Sequence(Source):
+class FseqSequence(Scene):
     """An FSEQ file. `start_channel` is where the layout's channel 1 lies in it, counted from 1."""
 
     def __init__(self, path: Path, start_channel: int, warn: Warn) -> None:
@@ -28,35 +28,41 @@ class Sequence(Source):
         self.frames = frames = blocks[-1].frames.stop
         self._length = length_text(frames, frames * self._header.step_seconds)
         if all(held.stop <= self._first for held in self._header.ranges):
-            raise self._missed(self._header, f"start at {start_channel}", lowest=0)
+            raise self._no_overlap_error(self._header, f"start at {start_channel}", lowest=0)
 
     def describe(self, leds: Connection) -> str:
         channels = _show_channels(leds)
-        text = f"{self._path}: {self._length}. The strips take channels {self._taken(channels)}."
-        if dark := self._gather(self._header, channels).missing:
+        taken = self._channels_text(channels)
+        text = f"{self._path}: {self._length}. The strips take channels {taken}."
+        if dark := self._lookup(self._header, channels).missing:
             text += f" The file lacks {dark} of them, which stay dark."
         return text
 
     def cues(self, leds: Connection) -> Iterator[Cue]:
         with self._path.open("rb") as file:
             header = read_header(file)  # anew, since a looping show may have been rendered again
-            gather = self._gather(header, _show_channels(leds))
+            lookup = self._lookup(header, _show_channels(leds))
             for data in read_frames(file, header, find_blocks(file, header, self._warn)):
-                yield Cue(partial(_show, leds, gather, data), header.step_seconds)
+                yield Cue(partial(_show, leds, lookup, data), header.step_seconds)
 
-    def _gather(self, header: Header, channels: ShowChannels) -> Gather:
-        gather = channels.gather(header.ranges, self._first)
-        if gather.missing == gather.size:
-            raise self._missed(header, f"take {self._taken(channels)}", channels.extent.start)
-        return gather
+    def _lookup(self, header: FseqHeader, channels: ShowChannels) -> ChannelLookup:
+        lookup = channels.lookup(header.ranges, self._first)
+        if lookup.missing == lookup.size:
+            raise self._no_overlap_error(
+                header, f"take {self._channels_text(channels)}", channels.extent.start
+            )
+        return lookup
 
-    def _taken(self, channels: ShowChannels) -> str:
+    def _channels_text(self, channels: ShowChannels) -> str:
         return _spans(
             range(run.start + self._first, run.stop + self._first) for run in channels.runs
         )
 
-    def _missed(self, header: Header, strips_do: str, lowest: int) -> MediaError:
-        """`lowest` is the first channel that the layout uses, from 0."""
+    def _no_overlap_error(self, header: FseqHeader, strips_do: str, lowest: int) -> MediaError:
+        """The error for a file that has none of the strips' channels.
+
+        `lowest` is the first channel that the layout uses, from 0.
+        """
         held = sorted(header.ranges, key=lambda channels: channels.start)
         if (start_channel := held[0].start - lowest + 1) >= 1:
             cure = f"Give this board's first channel, as in --start-channel {start_channel}."
@@ -71,9 +77,9 @@ def _show_channels(leds: Connection) -> ShowChannels:
     return ShowChannels(strip for each in sessions_of(leds) for strip in each.layout.strips)
 
 
-def _show(leds: Connection, gather: Gather, data: bytes) -> None:
+def _show(leds: Connection, lookup: ChannelLookup, data: bytes) -> None:
     frame = leds.frame()
-    frame.channels = gather.take(data)
+    frame.channels = lookup.take(data)
     leds.show(frame)
 
 

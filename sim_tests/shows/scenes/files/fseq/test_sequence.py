@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from icestrand import IcestrandError
-from icestrand_shows.scenes.files.opening import open_source
+from icestrand_shows.scenes.files.opening import open_scene
 from sim_tests.support.fseq_writer import little, patch, write_fseq
 from sim_tests.support.layouts import layout, strip
 from sim_tests.support.player_rigs import Clock, Leds, Stop, play, play_file
@@ -90,7 +90,7 @@ def test_sparse_ranges_and_the_start_channel(path, ranges, start, packing):
 
 def test_it_says_which_channels_the_strips_take_and_which_are_missing(path):
     strips = [{"chip": "sk6812-rgbw", "length": 2}, {"chip": "ws2812b", "length": 1}]
-    source = open_source(str(write_fseq(path, noise(40))), start_channel=11)
+    source = open_scene(str(write_fseq(path, noise(40))), start_channel=11)
     assert source.describe(Leds(strips=strips)) == (
         f"{path}: 40 frames in 1.00 s. The strips take channels 11 to 21. "
         "The file lacks 3 of them, which stay dark."
@@ -102,7 +102,7 @@ def test_channels_have_gaps_and_mirrors_and_run_on_over_boards(path):
         strips=[strip(length=1, channel=4, skip=2, group=3), strip("sk6812-rgbw", 1, channel=11)],
         more_boards=[layout(strip(length=1), strip(length=1, channel=4))],
     )
-    source = open_source(str(write_fseq(path, [bytes(range(1, 200))])), start_channel=101)
+    source = open_scene(str(write_fseq(path, [bytes(range(1, 200))])), start_channel=101)
     assert "take channels 104 to 106, 111 to 117." in source.describe(leds)
     assert play(source, leds).shown == [[104, 105, 106, *range(111, 118), 104, 105, 106]]
 
@@ -118,7 +118,7 @@ def test_the_cure_for_missed_channels_counts_from_the_layouts_channel(path, held
 
 def test_a_start_channel_past_the_end_needs_no_board_to_be_refused(path):
     with pytest.raises(IcestrandError, match="has channels 1 to 18, but the strips start at 19"):
-        open_source(str(write_fseq(path, noise(1))), start_channel=19)
+        open_scene(str(write_fseq(path, noise(1))), start_channel=19)
 
 
 @pytest.mark.parametrize("packing", PACKINGS)
@@ -150,7 +150,7 @@ def test_the_other_magic_and_a_gzip_wrapper(path):
 
 
 def test_a_loop_takes_up_a_file_that_was_rendered_again(path):
-    source = open_source(str(write_fseq(path, noise(2))))
+    source = open_scene(str(write_fseq(path, noise(2))))
     write_fseq(path, noise(3), packing="zstd")
     leds = Leds(clock=Clock(stop_at=0.14))
     with pytest.raises(Stop):
@@ -180,7 +180,7 @@ def test_a_bad_header_is_named_without_a_board(path, offset, data, cause):
     write_fseq(path, noise(6), packing="zstd", cuts=[2, 4], ranges=[(0, 18)])
     patch(path, offset, data)
     with pytest.raises(IcestrandError, match=cause):
-        open_source(str(path))
+        open_scene(str(path))
 
 
 @pytest.mark.parametrize("packing", PACKINGS)
