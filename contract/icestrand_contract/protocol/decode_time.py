@@ -16,7 +16,6 @@ from numpy.typing import NDArray
 
 from .description import CLOCK_MARGIN, Description
 from .lz4 import sequences
-from .video import HEADER_BITS
 
 Times = NDArray[np.float64]
 Counts = NDArray[Any]  # of bytes. A video block need not end on a whole one
@@ -65,17 +64,23 @@ def lz4_work(ends: Counts, matches: Counts, copy_time: float) -> Work:
 
 
 def video_work(
-    ends: Counts, sizes: Counts, *, predict_cycles: float, parse_cycles: int, wire_cycles: float
+    ends: Counts,
+    sizes: Counts,
+    *,
+    predict_cycles: float,
+    parse_cycles: int,
+    header_cycles: int,
+    wire_cycles: float,
 ) -> Work:
     """The work in video blocks that decode to `sizes` bytes, in clock cycles.
 
-    `predict_cycles` and `parse_cycles` are for each decoded byte, and `wire_cycles` for each byte
-    of the body.
+    `predict_cycles` and `parse_cycles` are for each decoded byte, `header_cycles` for each block,
+    and `wire_cycles` for each byte of the body.
     """
     lengths = np.diff(ends, prepend=0)
     # The parser and the predictor work side by side, so the slower sets the pace.
     parsing = lengths * _VIDEO_BODY_BYTE_CYCLES + sizes * parse_cycles
-    cycles = np.maximum(parsing, sizes * predict_cycles + HEADER_BITS)
+    cycles = np.maximum(parsing, sizes * predict_cycles + header_cycles)
     overlapping = np.minimum(cycles, lengths * wire_cycles)
     return Work(ends, overlapping, cycles - overlapping)
 

@@ -8,7 +8,7 @@ import numpy as np
 from icestrand_contract.protocol.decode_time import Times, Work, lz4_work, video_work
 from icestrand_contract.protocol.lz4 import LENGTH_GOES_ON, sequences
 from icestrand_contract.protocol.packets import BITS_PER_BYTE
-from icestrand_contract.protocol.video import KEY_FRAME
+from icestrand_contract.protocol.video import HEADER_BITS, KEY_FRAME
 from icestrand_gateware.design import Design
 from icestrand_gateware.frames.lz4 import Lz4Writer
 from icestrand_gateware.frames.video.parser import VideoParser
@@ -65,6 +65,7 @@ def unpack_video(body: bytes, design: Design, base: bytes | None) -> Unpacked:
         sizes,
         predict_cycles=design.video_cycles,
         parse_cycles=VideoParser.latency,
+        header_cycles=HEADER_BITS,
         wire_cycles=BITS_PER_BYTE * design.uart_divisor,
     )
     return Unpacked(video.decode(found, size, base), len(body), work)
