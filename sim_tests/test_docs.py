@@ -69,7 +69,9 @@ def test_every_command_line_parses_even_where_it_cannot_run():
     assert len(lines) > 20
     for line in lines:
         name, *arguments = shlex.split(line, comments=True)
-        icestrand.get_command(None, name).make_context(name, arguments)
+        icestrand.get_command(None, name).make_context(
+            name, arguments, **icestrand.context_settings
+        )
 
 
 def test_every_picture_is_on_a_page():
