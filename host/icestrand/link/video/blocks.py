@@ -52,10 +52,10 @@ class BlockSet:
     The block is each array's last axis, so that every operation runs over long rows.
     """
 
-    # Where each byte is in the frame, by pixel, channel and block. In front of a block's pixels
+    # Where each byte is in the frame, by channel, pixel and block. In front of a block's pixels
     # stands the one to their left. The frame's size stands for a byte that is not there.
     source: Index
-    lacking: Index  # of the blocks' bytes, flattened: those that are not there
+    lacking: Index  # of the blocks' bytes by pixel, channel and block, flattened: those not there
     run_headers: NDArray[np.uint64]  # 0 for a block that does not start a run
     numbers: Index  # each block's place among all the frame's blocks
     sizes: Index  # its bytes
@@ -79,11 +79,11 @@ def block_sets(runs: list[Run], frame_bytes: int) -> list[BlockSet]:
         headers = np.concatenate([np.pad([run.header], (0, run.blocks - 1)) for run, _ in members])
         numbers = np.concatenate([first + np.arange(run.blocks) for run, first in members])
         for part in np.array_split(np.arange(len(numbers)), ceil(len(numbers) / _MOST_BLOCKS)):
-            absent = source[1:, :, part] == frame_bytes
+            absent = source[:, 1:, part] == frame_bytes
             sets.append(
                 BlockSet(
                     source=np.ascontiguousarray(source[:, :, part]),
-                    lacking=np.flatnonzero(absent),
+                    lacking=np.flatnonzero(absent.swapaxes(0, 1)),
                     run_headers=headers[part].astype(np.uint64),
                     numbers=numbers[part],
                     sizes=(~absent).sum(axis=(0, 1)),
@@ -105,7 +105,7 @@ def _pieces(layout: LayoutSpec) -> Iterator[tuple[int, int]]:
 
 
 def _source(run: Run, frame_bytes: int) -> Index:
-    in_block = np.arange(-1, BLOCK_PIXELS)[:, None, None]
-    channel = np.arange(run.pixel_bytes)[:, None]
+    in_block = np.arange(-1, BLOCK_PIXELS)[:, None]
+    channel = np.arange(run.pixel_bytes)[:, None, None]
     pixel = BLOCK_PIXELS * np.arange(run.blocks) + in_block - run.lacking
     return np.where(pixel < 0, frame_bytes, run.start + pixel * run.pixel_bytes + channel)

@@ -8,21 +8,14 @@ from icestrand_contract.layout.model import LayoutSpec
 from icestrand_contract.protocol import video
 from icestrand_contract.protocol.frame_order import frame_bytes
 from icestrand_contract.protocol.packets import CRC_BYTES
-from icestrand_contract.protocol.video import ALL_ZERO, BLOCK_PIXELS, HEADER_BITS, Predictor
+from icestrand_contract.protocol.video import ALL_ZERO, BLOCK_PIXELS, HEADER_BITS
 
 from . import rice
 from .blocks import BlockSet, Run, block_sets, find_runs
 from .body import Base, VideoBody
+from .prediction import BlockPredictor, zigzag
 from .rice import Bytes, Words
 
-# The other four predictors are seldom the best, and trying them would double the time.
-_PREDICTORS = (
-    Predictor.BASE | Predictor.CHANNEL,
-    Predictor.BASE | Predictor.LEFT | Predictor.CHANNEL,
-    Predictor.BASE | Predictor.LEFT,
-    Predictor.LEFT | Predictor.CHANNEL,
-)
-_KEY_PREDICTORS = (Predictor.LEFT | Predictor.CHANNEL, Predictor.LEFT)
 _CHECK_K = 6
 _SAMPLES = 256
 # Between random bytes, the mean distance is 64. Above this, the code saves next to nothing.
@@ -30,23 +23,33 @@ _NOISE_DISTANCE = 48
 
 
 class VideoEncoder:
+    """Codes one board's frames. It keeps its working arrays, so only one thread may use it."""
+
     def __init__(self, layout: LayoutSpec) -> None:
         size = frame_bytes(layout)
         runs = find_runs(layout)
-        self._sets = block_sets(runs, size)
+        sets = block_sets(runs, size)
 
         # Each block becomes one word for its headers, and one for every four codes.
-        count = sum(len(each.numbers) for each in self._sets)
+        count = sum(len(each.numbers) for each in sets)
         words, self._block_sizes = np.zeros(count, np.intp), np.zeros(count, np.intp)
-        for each in self._sets:
+        for each in sets:
             words[each.numbers] = _words_a_block(each)
             self._block_sizes[each.numbers] = each.sizes
         self._last_words = np.cumsum(words) - 1
         first_words = self._last_words + 1 - words
-        self._places = [
-            first_words[each.numbers] + np.arange(_words_a_block(each))[:, None]
-            for each in self._sets
+
+        # The words are made set by set and row by row, and then put in the body's order. In both
+        # orders the check comes last. These arrays have a row of values and a row of lengths.
+        self._words = np.zeros((2, words.sum() + 1), np.uint64)
+        self._ordered_words = np.zeros_like(self._words)
+        places = [
+            first_words[each.numbers] + np.arange(_words_a_block(each))[:, None] for each in sets
         ]
+        self._order = np.argsort(np.concatenate([*places, [words.sum()]], axis=None))
+        shares = np.split(self._words, np.cumsum([each.size for each in places]), axis=1)
+        self._coders = [_SetCoder(each, *share) for each, share in zip(sets, shares)]
+        self._packer = rice.BitPacker(len(self._order))
 
         # Fixed, but not evenly spaced, so that no pattern hides between them.
         self._samples = np.sort(np.arange(_SAMPLES) ** 2 * 40_503 % size)
@@ -66,20 +69,48 @@ class VideoEncoder:
 
         With `slowly`, every byte takes a bit at least, so the decoder falls less far behind.
         """
-        values, lengths = np.zeros((2, self._last_words[-1] + 2), np.uint64)
         current = _with_a_zero(frame)
         before = _with_a_zero(base.frame) if base else None
-        for blocks, places in zip(self._sets, self._places):
-            values[places], lengths[places] = _code_blocks(blocks, current, before, slowly)
-        values[-1], lengths[-1] = _check(frame)
+        for coder in self._coders:
+            coder.code(current, before, slowly)
+        self._words[:, -1] = _check(frame)
 
-        ends = np.cumsum(lengths)
-        data = bytes([base.tag if base else video.KEY_FRAME]) + rice.pack(values, ends)
-        return VideoBody(data, 1 + ends[self._last_words] / 8, self._block_sizes)
+        values, lengths = self._words.take(self._order, 1, self._ordered_words, mode="clip")
+        ends = np.cumsum(lengths, out=lengths)
+        data = bytes([base.tag if base else video.KEY_FRAME]) + self._packer.pack(values, ends)
+        return VideoBody(data, 1 + ends.take(self._last_words) / 8, self._block_sizes)
+
+
+class _SetCoder:
+    """Codes one set of blocks into its share of the words' `values` and `lengths`."""
+
+    def __init__(self, blocks: BlockSet, values: Words, lengths: Words) -> None:
+        channels, _, count = blocks.source.shape
+        self._lacking = blocks.lacking
+        self._predictor = BlockPredictor(blocks.source)
+        self._word_maker = rice.WordMaker(BLOCK_PIXELS * channels, count)
+        self._ks = np.empty((channels, count), np.uint16)
+        # By word and block. The first word has the headers, whose length never changes.
+        self._values, self._lengths = values.reshape(-1, count), lengths.reshape(-1, count)
+        self._lengths[0] = np.where(blocks.run_headers, 2 * HEADER_BITS, HEADER_BITS)
+        self._run_headers = blocks.run_headers << HEADER_BITS
+
+    def code(self, current: Bytes, before: Bytes | None, slowly: bool) -> None:
+        predictors, first_k, other_k, codes = self._predictor.choose(current, before)
+        if slowly:
+            first_k, other_k = first_k % ALL_ZERO, other_k % ALL_ZERO
+        headers = _block_headers(predictors, first_k, other_k)
+        np.bitwise_or(self._run_headers, headers, out=self._values[0])
+
+        self._ks[0], self._ks[1:] = first_k, other_k
+        keys = self._word_maker.keys.reshape(BLOCK_PIXELS, *self._ks.shape)
+        np.bitwise_or(self._ks << 8, codes.swapaxes(0, 1), out=keys)
+        keys.put(self._lacking, ALL_ZERO << 8)
+        self._word_maker.make(self._values[1:], self._lengths[1:])
 
 
 def _words_a_block(blocks: BlockSet) -> int:
-    pixel_bytes: int = blocks.source.shape[1]
+    pixel_bytes: int = blocks.source.shape[0]
     return 1 + BLOCK_PIXELS * pixel_bytes // 4
 
 
@@ -87,59 +118,9 @@ def _with_a_zero(frame: bytes) -> Bytes:
     return np.frombuffer(frame + b"\0", np.uint8)
 
 
-def _code_blocks(
-    blocks: BlockSet, current: Bytes, before: Bytes | None, slowly: bool
-) -> tuple[Words, Words]:
-    """The values and the lengths of the blocks' words."""
-    predictors = _KEY_PREDICTORS if before is None else _PREDICTORS
-    pixels = current.take(blocks.source)
-    changes = pixels if before is None else pixels - before.take(blocks.source)
-    codes = np.stack([_codes(predictor, pixels, changes) for predictor in predictors])
-
-    # By predictor, channel and block.
-    sums = codes.sum(axis=1, dtype=np.uint16)
-    first_sums, other_sums = sums[:, 0], sums[:, 1:].sum(axis=1, dtype=np.uint16)
-    first_ks, first_bits = rice.parameters(BLOCK_PIXELS)
-    other_ks, other_bits = rice.parameters(BLOCK_PIXELS * max(1, sums.shape[1] - 1))
-    best = (first_bits.take(first_sums) + other_bits.take(other_sums)).argmin(axis=0)
-    every = np.arange(len(best))
-    first_k, other_k = first_ks[first_sums[best, every]], other_ks[other_sums[best, every]]
-    if slowly:
-        first_k, other_k = first_k % ALL_ZERO, other_k % ALL_ZERO
-
-    chosen = np.zeros_like(codes[0])
-    for number, each in enumerate(codes):
-        chosen |= each * (best == number)  # several times faster than indexing
-    keys = chosen.astype(np.uint16)
-    keys[:, 0] |= first_k.astype(np.uint16) << 8
-    keys[:, 1:] |= other_k.astype(np.uint16) << 8
-    keys.put(blocks.lacking, ALL_ZERO << 8)
-    values, lengths = rice.look_up(keys.reshape(-1, len(best)))
-
-    headers = _block_header(np.array(predictors, np.uint64)[best], first_k, other_k)
-    headers |= blocks.run_headers << HEADER_BITS
-    header_lengths = np.where(blocks.run_headers, 2 * HEADER_BITS, HEADER_BITS).astype(np.uint64)
-    return np.vstack([headers, values]), np.vstack([header_lengths, lengths])
-
-
-def _codes(predictor: Predictor, pixels: Bytes, changes: Bytes) -> Bytes:
-    source = changes if Predictor.BASE in predictor else pixels
-    remainders = source[1:] - source[:-1] if Predictor.LEFT in predictor else source[1:]
-    residuals = remainders.copy()
-    if Predictor.CHANNEL in predictor:
-        residuals[:, 1:] -= remainders[:, :-1]
-    return _zigzag(residuals)
-
-
-def _zigzag(residuals: Bytes) -> Bytes:
-    """0, -1, 1, -2 become 0, 1, 2, 3."""
-    signs: Bytes = (residuals.view(np.int8) >> 7).view(np.uint8)
-    return (residuals + residuals) ^ signs
-
-
-def _block_header(predictor: Words, first_k: Bytes, other_k: Bytes) -> Words:
+def _block_headers(predictors: Bytes, first_k: Bytes, other_k: Bytes) -> Words:
     ks = first_k << video.FIRST_K.start | other_k << video.OTHER_K.start
-    return (predictor << video.PREDICTOR.start | ks).astype(np.uint64)
+    return (predictors.astype(np.uint16) << video.PREDICTOR.start | ks).astype(np.uint64)
 
 
 def _check(frame: bytes) -> tuple[int, int]:
@@ -147,8 +128,9 @@ def _check(frame: bytes) -> tuple[int, int]:
     run_header = Run(0, 1, CRC_BYTES).header | 1 << video.IS_CHECK.start
     block_header = _CHECK_K << video.FIRST_K.start | _CHECK_K << video.OTHER_K.start
     value, length = run_header << HEADER_BITS | block_header, 2 * HEADER_BITS
-    crc = np.frombuffer(zlib.crc32(frame).to_bytes(CRC_BYTES, "little"), np.uint8)
-    for code in _zigzag(crc).tolist():
+    codes = np.array(list(zlib.crc32(frame).to_bytes(CRC_BYTES, "little")), np.uint8)
+    zigzag(codes, np.empty_like(codes))
+    for code in codes.tolist():
         bits, count = rice.code_word(code, _CHECK_K)
         value, length = value << count | bits, length + count
     return value, length

@@ -36,26 +36,51 @@ def code_word(code: int, k: int) -> tuple[int, int]:
     return 1 << k | low, zeros + 1 + k
 
 
-def look_up(keys: NDArray[np.uint16]) -> tuple[Words, Words]:
-    """The values and lengths of code words, four rows joined into one. A key is `k << 8 | code`."""
-    entries = _table().take(keys)
-    values, lengths = entries & (1 << _LENGTH_SHIFT) - 1, entries >> _LENGTH_SHIFT
-    pairs = (values[::2] << lengths[1::2] | values[1::2]).astype(np.uint64)
-    pair_lengths = (lengths[::2] + lengths[1::2]).astype(np.uint64)
-    return pairs[::2] << pair_lengths[1::2] | pairs[1::2], pair_lengths[::2] + pair_lengths[1::2]
+class WordMaker:
+    """Looks up the code words of `rows` x `columns` codes, and joins every four rows into one."""
+
+    def __init__(self, rows: int, columns: int) -> None:
+        # For the caller to fill in: `k << 8 | code`.
+        self.keys = np.empty((rows, columns), np.intp)
+        self._values = np.empty((rows, columns), np.uint32)
+        self._lengths = np.empty((rows, columns), np.uint32)
+
+    def make(self, values: Words, lengths: Words) -> None:
+        """Writes the value and the length of each joined word, for the present `keys`."""
+        bits, counts = self._values, self._lengths
+        _table().take(self.keys, out=bits, mode="clip")  # the default mode copies `out`
+        np.right_shift(bits, _LENGTH_SHIFT, out=counts)
+        bits &= (1 << _LENGTH_SHIFT) - 1
+        # Two code words fit 32 bits, so each even row takes in the row after it.
+        pairs, pair_counts = bits[::2], counts[::2]
+        pairs <<= counts[1::2]
+        pairs |= bits[1::2]
+        pair_counts += counts[1::2]
+        np.left_shift(pairs[::2], pair_counts[1::2], out=values, dtype=np.uint64)
+        values |= pairs[1::2]
+        np.add(pair_counts[::2], pair_counts[1::2], out=lengths)
 
 
-def pack(values: Words, ends: Words) -> bytes:
-    """Joins words of up to 64 bits, most significant bit first. Each ends at that bit of `ends`."""
-    # A word ends in one 64-bit slot, and may begin in the slot before. No two share a bit, so
-    # adding is as good as joining, and a running sum then gives each slot's share.
-    slot, used = (ends >> 6).view(np.int64), ends & 63
-    tails = np.cumsum(values << (64 - used))  # NumPy shifts by 64 to zero
-    firsts = np.flatnonzero(np.diff(slot, prepend=0))  # each later slot's first word
-    slots = np.diff(tails[np.append(firsts, len(slot)) - 1], prepend=np.uint64(0))
-    slots[:-1] += values[firsts] >> used[firsts]
-    data: bytes = slots.astype(">u8").tobytes()
-    return data[: (int(ends[-1]) + 7) // 8]
+class BitPacker:
+    """Joins `count` words of up to 64 bits into bytes, most significant bit first."""
+
+    def __init__(self, count: int) -> None:
+        self._slots, self._used, self._tails = np.empty((3, count), np.uint64)
+
+    def pack(self, values: Words, ends: Words) -> bytes:
+        """Each word ends at that bit of `ends`. The first must end before bit 64."""
+        # A word ends in one 64-bit slot, and may begin in the slot before. No two share a bit, so
+        # adding is as good as joining, and a running sum then gives each slot's share.
+        slot = np.right_shift(ends, 6, out=self._slots)
+        used = np.bitwise_and(ends, 63, out=self._used)
+        tails = np.subtract(64, used, out=self._tails)
+        np.left_shift(values, tails, out=tails)  # NumPy shifts by 64 to zero
+        np.cumsum(tails, out=tails)
+        firsts = np.flatnonzero(slot[1:] != slot[:-1]) + 1  # each later slot's first word
+        slots = np.diff(tails.take(firsts - 1), prepend=np.uint64(0), append=tails[-1])
+        slots[:-1] += values.take(firsts) >> used.take(firsts)
+        data: bytes = slots.astype(">u8").tobytes()
+        return data[: (int(ends[-1]) + 7) // 8]
 
 
 @cache
