@@ -18,14 +18,15 @@ from ..protocols.receiver import Address, Receiver, ReplyQueue
 from ..protocols.sacn import SacnReceiver
 from ..settings import TITLES
 from ..tally import Tally
+from .datagrams import BATCH, ReadBatch, batch_reader
 from .multicast import MulticastGroups
 from .sockets import address_towards, lost_packets, open_udp, open_udp_and_tcp, reply
 
 _TICK_SECONDS = 0.025
 # Inside a frame, a wake-up for each packet would cost more than the packets do.
 _GATHER_SECONDS = 0.0003
-_READ_BYTES = 1 << 16  # more than any datagram
-_BURST = 256  # datagrams from one socket before the others get a turn
+_READ_BYTES = 1 << 16  # from a TCP stream
+_BATCHES_A_TURN = 4  # from one socket, before the others get a turn
 _MAX_CLIENTS = 16
 _LOSS_CHECK_SECONDS = 1.0
 
@@ -51,6 +52,7 @@ class Listener:
         self._clients: dict[socket.socket, _OpcClient] = {}
         self._udp: dict[str, socket.socket] = {}
         self._due = self._loss_check_due = 0.0
+        self._heard_until = 0.0  # every datagram that arrived before this time has been handled
         with ExitStack() as self._opened:
             self._selector = self._opened.enter_context(selectors.DefaultSelector())
             for protocol, port in settings.ports.items():
@@ -58,20 +60,21 @@ class Listener:
             self._opened = self._opened.pop_all()
 
     def poll(self) -> float:
-        """Waits a moment for packets, and handles them. Returns the time that it began."""
+        """Waits a moment for packets, and handles them. Returns the time up to which it has all."""
         # A time-out counts only up to a time before the sockets were read, so that a stall of
         # our own never passes for a sender's silence.
-        before = time.perf_counter()
+        self._heard_until = before = time.perf_counter()
         ready = self._selector.select(min(self._due - before, _TICK_SECONDS))
         for key, _ in ready:
             key.data()
-        self._due = min(receiver.tick(before) for receiver in self._receivers)
-        if ready and self._due < inf:
+        self._due = min(receiver.tick(self._heard_until) for receiver in self._receivers)
+        caught_up = self._heard_until == before
+        if ready and caught_up and self._due < inf:
             time.sleep(_GATHER_SECONDS)
         if before >= self._loss_check_due:
             self._loss_check_due = before + _LOSS_CHECK_SECONDS
             self._check_losses()
-        return before
+        return self._heard_until
 
     def clear(self) -> None:
         """Forgets the levels that the senders have set."""
@@ -108,19 +111,21 @@ class Listener:
         else:
             receiver = OpcReceiver(*common)
             self._watch(tcp, partial(self._accept, tcp, receiver))
-        self._watch(udp, partial(self._read_datagrams, udp, receiver))
+        self._watch(udp, partial(self._read_datagrams, batch_reader(udp), receiver))
         self._receivers.append(receiver)
 
     def _watch(self, sock: socket.socket, handler: Callable[[], None]) -> None:
         self._selector.register(sock, selectors.EVENT_READ, handler)
 
-    def _read_datagrams(self, udp: socket.socket, receiver: Receiver) -> None:
-        for _ in range(_BURST):
-            try:
-                packet, sender = udp.recvfrom(_READ_BYTES)
-            except OSError:  # no more; or, on Windows, word that a reply of ours was refused
+    def _read_datagrams(self, read_batch: ReadBatch, receiver: Receiver) -> None:
+        for _ in range(_BATCHES_A_TURN):
+            datagrams = read_batch()
+            for packet, sender, arrival in datagrams:
+                receiver.receive(packet, sender, arrival)
+            if len(datagrams) < BATCH:
                 return
-            receiver.receive(packet, sender, time.perf_counter())
+        # More may be waiting, which arrived at any time after the last that was read.
+        self._heard_until = min(self._heard_until, arrival)
 
     def _check_losses(self) -> None:
         for protocol, udp in self._udp.items():
