@@ -7,9 +7,8 @@ tears the picture. So parts wait here, in the order that they came, until an end
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from itertools import pairwise
 from math import inf
-from typing import NamedTuple
+from operator import sub
 
 from .numbering import Destination
 
@@ -23,11 +22,8 @@ _REMEMBERED_FRAMES = 32
 _ORDERED_FRAMES_PER_OTHER = 5  # from this ratio on, a sender counts as keeping the channels' order
 _MAX_OVERLAP = 2  # overlapping parts are shown once they hold this many frames' worth of channels
 
-
-class _Part(NamedTuple):
-    destination: Destination
-    data: bytes
-    time: float
+# A packet's destination, its levels and its time. A named tuple takes ten times as long to make.
+_Part = tuple[Destination, bytes, float]
 
 
 class Assembler:
@@ -37,7 +33,9 @@ class Assembler:
     """
 
     def __init__(self, channels: int, show: ShowFrame) -> None:
-        self._frame = bytearray(channels)
+        self._size = channels
+        # A view, since assigning to a slice of a bytearray first makes a copy of the bytes.
+        self._frame = memoryview(bytearray(channels))
         self._show = show
         self._source = ""
         self._parts: dict[int, _Part] = {}  # not shown yet, oldest first
@@ -62,21 +60,22 @@ class Assembler:
             self._held.clear()
         if key in self._parts:
             if self._held or now < hold_until:
-                self._covered -= self._parts.pop(key).destination.size
+                replaced, _, _ = self._parts.pop(key)
+                self._covered -= replaced.size
             else:
                 self._show_first(self._parts_in_ended_frame(key, now), now)
         if now < hold_until:
             self._held.add(key)
             self._held_until = hold_until
-        else:
+        elif self._held:
             self._held.discard(key)
-        self._parts[key] = _Part(destination, data, now)
+        self._parts[key] = destination, data, now
         self._covered += destination.size
         self._source, self._last_time = source, now
-        if self._covered < len(self._frame):
+        if self._covered < self._size:
             return
         whole = not self._held and _ascends(list(self._parts)) and self._in_one_burst()
-        if whole or self._covered > _MAX_OVERLAP * len(self._frame):
+        if whole or self._covered > _MAX_OVERLAP * self._size:
             self.show(now)
 
     def show(self, now: float) -> None:
@@ -99,7 +98,7 @@ class Assembler:
 
     def clear(self) -> None:
         """Makes black what has been shown, so that a later part does not bring it back."""
-        self._frame = bytearray(len(self._frame))
+        self._frame[:] = bytes(self._size)
 
     def _show_first(self, count: int, now: float) -> None:
         keys = list(self._parts)[:count]
@@ -117,7 +116,7 @@ class Assembler:
         `key` has come a second time, so a frame ended somewhere since it first came.
         """
         keys = [*self._parts, key]
-        times = [*(part.time for part in self._parts.values()), now]
+        times = [*self._times(), now]
         orders = [_ascends(frame) for frame in self._recent_frames if len(frame) > 1]
         ascending = orders.count(True) >= _ORDERED_FRAMES_PER_OTHER * (1 + orders.count(False))
         as_before = bool(self._recent_frames) and self._recent_frames[-1] == keys[:-1]
@@ -135,7 +134,7 @@ class Assembler:
     def _silence_that_ends_frame(self) -> float:
         """How long a silence ends the waiting frame, by what this sender has done lately."""
         keys = list(self._parts)
-        whole = self._covered >= len(self._frame) and self._in_one_burst()
+        whole = self._covered >= self._size and self._in_one_burst()
         frames_with_last = [frame for frame in self._recent_frames if keys[-1] in frame]
         if whole or {frame[-1] for frame in frames_with_last} == {keys[-1]}:
             return _PAUSE_SECONDS
@@ -143,8 +142,11 @@ class Assembler:
         return _OMITTED_SECONDS if omits_parts else _QUIET_SECONDS
 
     def _in_one_burst(self) -> bool:
-        times = (part.time for part in self._parts.values())
-        return all(later - earlier <= _PAUSE_SECONDS for earlier, later in pairwise(times))
+        times = self._times()
+        return max(map(sub, times[1:], times), default=0) <= _PAUSE_SECONDS
+
+    def _times(self) -> list[float]:
+        return [time for _, _, time in self._parts.values()]
 
 
 def _ascends(keys: Sequence[int]) -> bool:

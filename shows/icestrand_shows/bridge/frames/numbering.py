@@ -4,8 +4,8 @@ Raw data has the show's own channels. A sender may instead say that its pixels a
 grey, whatever the strips are. Every strip then takes that many bytes for each pixel.
 """
 
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,18 +21,20 @@ _REMEMBERED_DESTINATIONS = 2048  # a sender cuts every frame at the same places
 Indices = NDArray[np.intp]
 
 
-class SliceCopy(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class SliceCopy:
     """The destination of bytes that go into the frame as they are, in one piece."""
 
     size: int  # of the frame's channels
     target: slice
     origin: slice
 
-    def copy(self, data: bytes, frame: bytearray) -> None:
+    def copy(self, data: bytes, frame: memoryview) -> None:
         frame[self.target] = data[self.origin]
 
 
-class ScatterCopy(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class ScatterCopy:
     """The destination of bytes that are spread: across gaps, to mirrors or to other pixel kinds."""
 
     size: int
@@ -41,7 +43,7 @@ class ScatterCopy(NamedTuple):
     sources: Indices
     lit: NDArray[np.bool_]
 
-    def copy(self, data: bytes, frame: bytearray) -> None:
+    def copy(self, data: bytes, frame: memoryview) -> None:
         values = np.frombuffer(data, np.uint8).take(self.sources - self.start) * self.lit
         channels = np.frombuffer(frame, np.uint8)
         if self.size == len(self.targets):

@@ -16,11 +16,13 @@ from .universes import UniverseWriter
 _ID = b"Art-Net\0"
 _OP_POLL, _OP_DMX, _OP_SYNC = b"\x00\x20", b"\x00\x50", b"\x00\x52"  # low byte first
 _SHORTEST = 12  # up to the protocol's version, which has never changed a packet's meaning
-_DMX_START = 18
+_DMX = struct.Struct(">12xBxBBH")  # Sequence, SubUni, Net, Length
+_DMX_START = _DMX.size
 _UNIVERSE_MASK = 0x7FFF
 _TARGETED = 0x20
 _TARGETS = struct.Struct(">14xHH")  # the highest and the lowest universe that a poll asks for
 _SYNC_SECONDS = 4.0
+_NO_PACKET_YET = None, 0, -inf
 
 _REPLY = struct.Struct(
     "<8sH4sH"  # ID, OpCode, IP address, port
@@ -55,9 +57,8 @@ class ArtnetReceiver(Receiver):
         self._universes = UniverseWriter("artnet", channel_map, tally, self._assembler)
         self._reply_queue = reply_queue
         self._own_address = own_address
-        self._latest: dict[
-            int, tuple[Address, int, float]
-        ] = {}  # by universe: sender, sequence, time
+        # The sender, the sequence number and the time of each universe's newest packet.
+        self._latest: dict[int, tuple[Address, int, float]] = {}
         self._host = ""  # of the newest ArtDmx
         self._syncing_until = -inf
 
@@ -78,16 +79,19 @@ class ArtnetReceiver(Receiver):
         return False
 
     def _dmx(self, packet: bytes, sender: Address, now: float) -> bool:
-        # Some senders round an odd length up but not their data, so the levels are those that came.
-        length = min(int.from_bytes(packet[16:18], "big"), DMX_CHANNELS)
-        levels = packet[_DMX_START : _DMX_START + length]
-        if not levels:
+        if len(packet) <= _DMX_START:
             raise MalformedPacket("it has no levels")
-        sequence = packet[12]
-        universe = int.from_bytes(packet[14:16], "little") & _UNIVERSE_MASK
+        sequence, sub_universe, net, length = _DMX.unpack_from(packet)
+        if not length:
+            raise MalformedPacket("it has no levels")
+        if length > DMX_CHANNELS:
+            length = DMX_CHANNELS
+        # Some senders round an odd length up but not their data, so the levels are those that came.
+        levels = packet[_DMX_START : _DMX_START + length]
+        universe = (net << 8 | sub_universe) & _UNIVERSE_MASK
         if not self._universes.is_used(universe):
             return False
-        last_sender, previous, then = self._latest.get(universe, (None, 0, -inf))
+        last_sender, previous, then = self._latest.get(universe, _NO_PACKET_YET)
         numbered = sequence and previous  # zero turns the numbering off
         recent = sender == last_sender and now - then < SOURCE_SECONDS
         if numbered and recent and self._universes.is_late(sequence, previous):

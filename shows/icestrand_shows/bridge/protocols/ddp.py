@@ -18,6 +18,7 @@ from .receiver import DUPLICATE_SECONDS, Address, MalformedPacket, Receiver, Rep
 _HEADER = struct.Struct(">BBBBIH")
 _VERSION_MASK, _VERSION_1 = 0xC0, 0x40
 _TIMECODE, _STORAGE, _REPLY, _QUERY, _PUSH = 0x10, 0x08, 0x04, 0x02, 0x01
+_NOT_PIXELS = _QUERY | _REPLY | _STORAGE
 _TIMECODE_BYTES = 4
 _SEQUENCE_MASK = 0x0F
 _DISPLAY_IDS = (0, 1, 255)  # unset, the default output, all devices
@@ -47,6 +48,7 @@ class DdpReceiver(Receiver):
         self._lacks_white = any("w" not in strip.order for strip in channel_map.strips)
         self._pushing_host, self._pushing_until = "", -inf
         self._last_packet, self._last_time = b"", -inf
+        self._checked_kind: int | None = None  # a sender keeps to one, so it is checked once
 
     def tick(self, now: float) -> float:
         self._reply_queue.tick(now)
@@ -61,9 +63,9 @@ class DdpReceiver(Receiver):
         # but only if its ID and its length are exactly right.
         if flags & _VERSION_MASK != _VERSION_1 and (target, len(packet)) != (1, start + length):
             raise MalformedPacket("it is not DDP version 1")
-        if flags & (_QUERY | _REPLY) == _QUERY and target in self._replies:
-            return self._reply_queue.answer(sender, [self._replies[target]], now)
-        if flags & (_QUERY | _REPLY | _STORAGE) or target in _SERVICE_IDS:
+        if flags & _NOT_PIXELS or target in _SERVICE_IDS:
+            if flags & (_QUERY | _REPLY) == _QUERY and target in self._replies:
+                return self._reply_queue.answer(sender, [self._replies[target]], now)
             return False
         data = self._data(packet, start, length)
         if target not in _DISPLAY_IDS:
@@ -94,7 +96,10 @@ class DdpReceiver(Receiver):
         destination = numbering.destination(first, len(data)) if first < numbering.end else None
         if destination is None:
             return False
-        self._check_type(kind, first, data)
+        if kind != self._checked_kind:
+            self._check_kind(kind, pixel_bytes)
+        if pixel_bytes == RGBW and self._lacks_white:
+            self._check_no_white(first, data)
         hold_until = self._pushing_until if host == self._pushing_host else -inf
         self._assembler.write(first, destination, data, f"DDP {host}", now, hold_until)
         return True
@@ -108,15 +113,17 @@ class DdpReceiver(Receiver):
             f"(now {self._offset}).",
         )
 
-    def _check_type(self, kind: int, first: int, data: bytes) -> None:
-        pixel_bytes = _PIXEL_BYTES.get(kind & _KIND_MASK)
+    def _check_kind(self, kind: int, pixel_bytes: int | None) -> None:
+        self._checked_kind = kind
         if kind & _KIND_MASK == _HSL or (pixel_bytes and kind & _SIZE_MASK == _SIXTEEN_BITS):
             self._tally.warn(
                 "ddp type",
                 f"DDP data of type 0x{kind:02X} is taken as 8-bit levels. If the colours are "
                 "wrong, set the sender to RGB or RGBW with 8 bits a colour.",
             )
-        if pixel_bytes == RGBW and self._lacks_white and any(data[(RGB - first) % RGBW :: RGBW]):
+
+    def _check_no_white(self, first: int, data: bytes) -> None:
+        if any(data[(RGB - first) % RGBW :: RGBW]):
             self._tally.warn(
                 "ddp white",
                 "the DDP sender has RGBW pixels, and strips without a white LED do not show their "

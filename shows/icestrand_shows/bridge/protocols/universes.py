@@ -1,10 +1,11 @@
 """DMX universes, as sACN and Art-Net both carry them."""
 
+from dataclasses import dataclass
 from math import inf
 
 from ..frames.assembler import Assembler
 from ..frames.channel_map import RGB_UNIVERSE, ChannelMap
-from ..frames.numbering import RGB
+from ..frames.numbering import RGB, Destination
 from ..settings import TITLES
 from ..tally import Tally
 
@@ -12,6 +13,16 @@ _LATE_WINDOW = 20  # E1.31: a sequence number further back means that the sender
 _LATE_PACKETS_TO_WARN = 10
 
 _STEADY_SECONDS = 2.0  # a wipe along the strips passes the same place, but does not stay there
+
+
+@dataclass(slots=True)
+class _Route:
+    """Where one universe goes, for the length that its newest packet had."""
+
+    start: int  # its first channel in the show
+    room: int  # how many channels of the show it carries at most
+    length: int | None = None  # None until a packet has come
+    destination: Destination | None = None  # None if no strip takes any of those levels
 
 
 class UniverseWriter:
@@ -30,8 +41,12 @@ class UniverseWriter:
         # The universes as they would be with the opposite choice of --universe-per-strip. A sender
         # whose lengths fit these is told to change that flag.
         self._other_cut = dict(enumerate(channel_map.cut(not self._per_strip), self.numbers.start))
-        self._lengths: dict[int, int] = {}
-        self._padded_rgb = _PaddedRgbDetector(channel_map)
+        self._routes = {
+            number: _Route(channels.start, len(channels))
+            for number, (channels, _) in self._universes.items()
+        }
+        wider_than_rgb = channel_map.typed[RGB].end < channel_map.raw.end
+        self._padded_rgb = _PaddedRgbDetector(channel_map) if wider_than_rgb else None
         self._late_packets = 0
         self.used = {  # the others lie in gaps between the strips
             number
@@ -41,6 +56,8 @@ class UniverseWriter:
 
     def is_used(self, number: int) -> bool:
         """Whether a strip takes any of this universe. Warns of one outside our numbers."""
+        if number in self.used:
+            return True
         if number not in self.numbers:
             cure = f"change the sender or --{self._protocol}-universe"
             if number in self._other_cut:
@@ -50,7 +67,7 @@ class UniverseWriter:
                 f"ignoring {self._title} universe {number}: the strips are on {self.numbers[0]} "
                 f"to {self.numbers[-1]}. If it is meant for them, {cure}.",
             )
-        return number in self.used
+        return False
 
     def is_late(self, sequence: int, previous: int) -> bool:
         """Whether a packet was overtaken by the one numbered `previous`. Warns if many are."""
@@ -67,32 +84,39 @@ class UniverseWriter:
 
     def write(self, number: int, data: bytes, source: str, now: float, hold_until: float) -> bool:
         """Hands a universe's levels to the assembler. Returns False if no strip takes any."""
-        channels = self._universes[number].channels
-        self._check_length(number, data)
-        if self._padded_rgb.suspects(number - self.numbers.start, data, now):
-            self._warn_of_rgb("lights nothing after", self._map.typed[RGB].end)
-        destination = self._map.raw.destination(channels.start, min(len(data), len(channels)))
-        if destination:
-            self._assembler.write(channels.start, destination, data, source, now, hold_until)
-        return destination is not None
-
-    def _check_length(self, number: int, data: bytes) -> None:
-        channels = self._universes[number].channels
+        route = self._routes[number]
+        length = len(data)
         # Many senders pad with zeros, and any sender's last universe may be short.
-        if len(data) > len(channels):
-            self._check_surplus(number, len(data), len(data.rstrip(b"\0")))
-        if self._lengths.get(number) != len(data):
-            self._lengths[number] = len(data)
-            self._check_not_short(number - 1)
-            self._check_not_short(number)
-            if len(data) < len(channels):
-                self._check_not_rgb(number)
+        if length > route.room:
+            self._check_surplus(number, length, len(data.rstrip(b"\0")))
+        if length != route.length:
+            self._change_length(number, length)
+        if self._padded_rgb and self._padded_rgb.suspects(number - self.numbers.start, data, now):
+            self._warn_of_rgb("lights nothing after", self._map.typed[RGB].end)
+        if route.destination is None:
+            return False
+        self._assembler.write(route.start, route.destination, data, source, now, hold_until)
+        return True
+
+    def _change_length(self, number: int, length: int) -> None:
+        """Routes a universe for a new length, and checks that. Senders seldom change it."""
+        route = self._routes[number]
+        route.length = length
+        route.destination = self._map.raw.destination(route.start, min(length, route.room))
+        self._check_not_short(number - 1)
+        self._check_not_short(number)
+        if length < route.room:
+            self._check_not_rgb(number)
+
+    def _length(self, number: int) -> int | None:
+        return self._routes[number].length if number in self._routes else None
 
     def _check_not_short(self, number: int) -> None:
         """Warns of a short universe, which shifts the next unless that one starts a strip."""
-        if number not in self._lengths or number + 1 not in self._lengths:
+        length = self._length(number)
+        if length is None or self._length(number + 1) is None:
             return
-        channels, length = self._universes[number].channels, self._lengths[number]
+        channels = self._universes[number].channels
         ends_a_strip = any(span.stop == channels.stop for span in self._map.raw.spans)
         if length < len(channels) and not (self._per_strip and ends_a_strip):
             self._warn_of_size(
@@ -110,7 +134,7 @@ class UniverseWriter:
 
     def _check_not_rgb(self, number: int) -> None:
         """Warns if the data ends where RGB pixels would. No packet says what its pixels are."""
-        end = sum(length for each, length in self._lengths.items() if each <= number)
+        end = sum(route.length or 0 for each, route in self._routes.items() if each <= number)
         if self._map.looks_like_rgb(end):
             self._warn_of_rgb("ends after", end)
 
@@ -153,17 +177,13 @@ class _PaddedRgbDetector:
 
     def __init__(self, channel_map: ChannelMap) -> None:
         end = channel_map.typed[RGB].end
-        self._last_pixel: set[tuple[int, int]] = set()
-        if end < channel_map.raw.end and channel_map.universes:
-            sizes = RGB_UNIVERSE, channel_map.universes[0].size
-            self._last_pixel = {divmod(n, size) for n in range(end - RGB, end) for size in sizes}
+        sizes = RGB_UNIVERSE, channel_map.universes[0].size
+        self._last_pixel = {divmod(n, size) for n in range(end - RGB, end) for size in sizes}
         self._furthest = (0, -1)
         self._furthest_since = inf
 
     def suspects(self, index: int, data: bytes, now: float) -> bool:
         """Notes a universe's levels, and returns whether the sender now looks like that."""
-        if not self._last_pixel:
-            return False
         lit = len(data.rstrip(b"\0"))
         if lit and (index, lit - 1) > self._furthest:
             self._furthest, self._furthest_since = (index, lit - 1), now

@@ -129,6 +129,14 @@ def test_a_type_that_is_not_understood_is_warned_of(kind):
     assert f"type 0x{kind:02X} is taken as 8-bit" in rig.notices()
 
 
+def test_a_type_is_checked_also_after_another():
+    rig = Rig("ddp")
+    rig.send(ddp(0, WHOLE))
+    assert rig.notices() == ""
+    rig.send(ddp(0, WHOLE, kind=0x13))
+    assert "type 0x13 is taken as 8-bit" in rig.notices()
+
+
 def ask(rig, target):
     """As xLights does, which has 1,024 bytes for the reply and a closing zero."""
     rig.send(bytes([0x42, 0, 0, target]) + bytes(6), host="127.0.0.7")

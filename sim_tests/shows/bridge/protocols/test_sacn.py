@@ -2,6 +2,7 @@ import pytest
 from sacn.messages.data_packet import DataPacket
 from sacn.messages.sync_packet import SyncPacket
 
+from icestrand_shows.bridge.protocols import sacn as receiver
 from sim_tests.support.bridge_rigs import Rig, grey, noise, rgb
 from sim_tests.support.network_packets import (
     PREVIEW,
@@ -192,6 +193,29 @@ def test_a_malformed_packet_is_counted_and_dropped(pixel, packet, cause):
 def test_a_packet_whose_meaning_is_clear_is_shown(pixel, packet):
     assert pixel.send(packet) == [grey(1)]
     assert pixel.notices() == ""
+
+
+def test_a_header_that_changes_only_in_its_sequence_is_parsed_once(monkeypatch):
+    rig, parse, parsed = Rig("sacn"), receiver._parse, []
+    monkeypatch.setattr(receiver, "_parse", lambda packet: parsed.append(packet) or parse(packet))
+    for number in range(1, 9):
+        assert rig.send(*frame(number)) == [grey(number) * 3]
+    assert parsed == frame(1)
+
+
+def test_a_remembered_header_hides_no_change_and_no_cut():
+    def outcome(packet, remembering):
+        rig = Rig("sacn", [rgb(1)])
+        rig.send(sacn(1, grey(9), 0, source=2, priority=99), sacn(1, grey(1), 0))
+        if not remembering:
+            rig._receiver._known_headers.clear()
+        shown = rig.send(packet, sacn(1, grey(8), 1, source=2, priority=99)) + rig.wait(1)
+        return shown, rig.tally.counts, rig.notices(), rig.joined
+
+    following = sacn(1, grey(2), 1)
+    changed = [patched(following, at, bytes([to])) for at in range(126) for to in (0, 2, 0xC0)]
+    for packet in changed + [following[:size] for size in range(len(following))]:
+        assert outcome(packet, remembering=True) == outcome(packet, remembering=False)
 
 
 def test_a_sync_may_be_padded(synced):

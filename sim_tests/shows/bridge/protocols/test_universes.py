@@ -1,5 +1,6 @@
 """What sACN and Art-Net share: universes onto channels, and when a frame is whole."""
 
+from functools import partial
 from itertools import permutations
 
 import pytest
@@ -210,3 +211,12 @@ def test_any_sequence_is_taken_after_a_silence(protocol):
     rig.send(dmx(protocol, 0, grey(1), 50))
     rig.wait(2.6)
     assert rig.send(dmx(protocol, 0, grey(2), 45)) == [grey(2)]
+
+
+def test_a_universe_may_change_its_length(protocol):
+    rig = Rig(protocol, [rgb(2)])
+    packet = partial(sacn, 1) if protocol == "sacn" else partial(art_dmx, 0)
+    for number, levels in enumerate([grey(1), grey(2, 3), grey(4), grey(5, 6)], 1):
+        rig.send(packet(levels, number))
+        rig.wait(1)
+    assert rig.frames == [grey(1, 0), grey(2, 3), grey(4, 3), grey(5, 6)]
