@@ -47,7 +47,7 @@ class PackingLeds(Leds):
         self.count = 0
 
     def show(self, frame):
-        self._encoder.pack(self._encoder.levels(frame, self.layout.settings.color))
+        self._encoder.encode(frame.channels, self.layout.settings.color)
         self.count += 1
 
 

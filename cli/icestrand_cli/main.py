@@ -8,6 +8,8 @@ import click
 
 from icestrand_contract.errors import BuildError, IcestrandError, LinkError
 
+from .log import verbose_option
+
 # In the order that a new user meets them. Each is the function `command` of its own module.
 _COMMANDS = (
     *("init", "plan", "build", "flash", "info", "test"),
@@ -27,6 +29,8 @@ class _Commands(click.Group):
         if cmd_name not in _COMMANDS:
             return None
         command: click.Command = import_module(f"icestrand_cli.commands.{cmd_name}").command
+        if not any(each.name == "verbose" for each in command.params):
+            command.params.append(verbose_option())
         return command
 
     def invoke(self, ctx: click.Context) -> object:
@@ -36,7 +40,8 @@ class _Commands(click.Group):
             raise
         except IcestrandError as error:
             click.echo(f"Error: {error}", err=True)
-            ctx.exit(_EXIT_CODES.get(type(error), 1))
+            codes = (code for kind, code in _EXIT_CODES.items() if isinstance(error, kind))
+            ctx.exit(next(codes, 1))
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
             cause = error.strerror or error
@@ -47,7 +52,11 @@ class _Commands(click.Group):
             ctx.exit(130)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands,
+    params=[verbose_option()],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(package_name="icestrand", prog_name="icestrand")
 def icestrand() -> None:
     """Drive many LED strips at once from an iCE40 FPGA board.

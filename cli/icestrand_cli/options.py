@@ -4,21 +4,33 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, ExitStack
 from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import click
 
 import icestrand
-from icestrand.connection import DEFAULT_TIMEOUT, open_connection, sessions_of
+from icestrand.boards.group import Boards
+from icestrand.boards.opening import open_boards
+from icestrand.connection import CLOSE_SECONDS, DEFAULT_TIMEOUT
 from icestrand.inspection.facts import unapplied_settings
 
 from .output import say
+from .stopping import termination_as_ctrl_c
 
-Connect = Callable[[], icestrand.Connection]
 Command = Callable[..., None]
+
+
+class Connect(Protocol):
+    """Opens the boards that the options name. They are closed when the command ends."""
+
+    def __call__(self, *, always_reconnect: bool = False) -> Boards: ...
+
 
 _preview_option = click.option(
     "--preview", is_flag=True, help="Show it on a page in the browser, instead of on a board."
+)
+_reconnect_option = click.option(
+    "--reconnect", is_flag=True, help="Wait for boards that are missing, at the start too."
 )
 
 
@@ -56,36 +68,45 @@ def board_options(function: Command, *, linger: bool = False) -> Command:
         timeout: float,
         paths: Sequence[Path],
         preview: bool = False,
+        reconnect: bool = False,
         **rest: Any,
     ) -> None:
         layouts = [icestrand.load_layout(path) for path in paths]
         if preview and ports:
             raise click.UsageError("--preview stands in for the boards, so it takes no --port.")
 
-        def connect() -> icestrand.Connection:
+        def connect(*, always_reconnect: bool = False) -> Boards:
             nonlocal ports
             # Not sooner, so that a command can refuse its other arguments first.
-            if preview and not ports:
-                ports = previews.enter_context(_preview_ports(layouts, linger))
-            leds = open_connection(*ports, layouts=layouts, baud=baud, timeout=timeout)
-            for notice in filter(None, map(unapplied_settings, sessions_of(leds))):
+            if preview:
+                ports = cleanup.enter_context(_preview_ports(layouts, linger))
+            boards = open_boards(
+                ports,
+                layouts,
+                baud=baud,
+                timeout=timeout,
+                reconnect=reconnect or always_reconnect,
+                wait=reconnect,
+            )
+            cleanup.callback(boards.close, CLOSE_SECONDS)
+            for notice in filter(None, map(unapplied_settings, boards.members)):
                 say(notice)
-            return leds
+            return boards
 
-        with ExitStack() as previews:
+        with termination_as_ctrl_c(), ExitStack() as cleanup:
             function(connect=connect, **rest)
 
     return with_connect
 
 
 def show_options(function: Command) -> Command:
-    """`board_options`, and --preview."""
-    return _preview_option(board_options(function))
+    """`board_options`, --preview and --reconnect."""
+    return _preview_option(_reconnect_option(board_options(function)))
 
 
 def play_options(function: Command) -> Command:
     """`show_options` for a command that ends by itself, whose page then stays."""
-    return _preview_option(board_options(function, linger=True))
+    return _preview_option(_reconnect_option(board_options(function, linger=True)))
 
 
 def _preview_ports(

@@ -1,9 +1,10 @@
 """Ends a command that runs until it is told to stop."""
 
 import signal
+import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from math import inf
 
 import click
@@ -36,9 +37,22 @@ def until_stopped(seconds: float = inf) -> Iterator[Running]:
     def interrupt(*_: object) -> None:
         running.interrupted = True
 
-    handlers = {each: signal.signal(each, interrupt) for each in (signal.SIGINT, signal.SIGTERM)}
-    try:
+    with _handling(interrupt, signal.SIGINT, signal.SIGTERM):
         yield running
+
+
+def termination_as_ctrl_c() -> AbstractContextManager[None]:
+    """Within it, a termination signal raises KeyboardInterrupt."""
+    return _handling(signal.default_int_handler, signal.SIGTERM)
+
+
+@contextmanager
+def _handling(handler: Callable[..., object], *numbers: signal.Signals) -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        numbers = ()  # only that thread gets signals
+    before = {number: signal.signal(number, handler) for number in numbers}
+    try:
+        yield
     finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
+        for number, former in before.items():
+            signal.signal(number, former)

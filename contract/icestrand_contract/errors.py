@@ -19,6 +19,10 @@ class LinkError(IcestrandError):
     """The port cannot be used, or the board does not answer as it should."""
 
 
+class BoardMissing(LinkError):
+    """A board that is being looked for has not come back within the timeout. It still may."""
+
+
 class BuildError(IcestrandError):
     """A tool failed: synthesis, timing, the simulator's compiler or a programmer."""
 

@@ -3,9 +3,9 @@
 from icestrand_contract.errors import BuildError, FrameError, IcestrandError, LayoutError, LinkError
 from icestrand_contract.layout.loading import Layout, Strip, load_layout
 from icestrand_contract.layout.model import Color
+from icestrand_contract.protocol.status import Status
 
 from .connection import Connection, connect, connect_all
-from .link.replies import Status
 from .pixels.frame import Frame
 
 __all__ = [

@@ -6,10 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from functools import cached_property
-from itertools import accumulate, pairwise
-from math import inf
-from numbers import Real
-from typing import Self, TypeVar
+from typing import TYPE_CHECKING, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -17,22 +14,22 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from icestrand_contract.errors import LayoutError, shorten
 from icestrand_contract.layout.chains import with_gain
 from icestrand_contract.layout.keys import COLOR_KEYS
-from icestrand_contract.layout.loading import LayoutLike, Strip, load_spec, public_strip
+from icestrand_contract.layout.loading import Layout, LayoutLike, Strip, load_layout, public_strip
 from icestrand_contract.layout.model import Color
 from icestrand_contract.layout.reader import read_color
 from icestrand_contract.layout.strips import read_gain
 from icestrand_contract.layout.table import TableReader
+from icestrand_contract.protocol.status import Status
 
-from .boards.finding import Wanted
-from .boards.group import Boards, open_boards
-from .boards.session import Session
-from .link.port import Stream
-from .link.replies import Status
-from .pixels.frame import Frame, FrameLike, channel_starts, flatten
+from .pixels.frame import Frame, FrameLike, flatten
 from .pixels.mapping import Canvas, ImageLike
 
+if TYPE_CHECKING:
+    from .boards.group import Boards
+    from .link.port import Stream
+
 DEFAULT_TIMEOUT = 5.0
-_CLOSE_SECONDS = 0.5  # what `close` gives a frame that is on its way, beyond its time on the wire
+CLOSE_SECONDS = 0.5  # what `close` gives a frame that is on its way, beyond its time on the wire
 
 _Item = TypeVar("_Item")
 PortName = str | os.PathLike[str]
@@ -44,16 +41,18 @@ def connect(
     layout: LayoutLike | None = None,
     baud: int | None = None,
     timeout: float = DEFAULT_TIMEOUT,
+    reconnect: bool = False,
 ) -> "Connection":
     """Opens a board.
 
     `port` is anything that pyserial opens; without it, the supported boards' USB ports are tried.
     `layout` supplies the host's settings and must match the board; if it has a name, it picks the
     board of that name. `timeout` is how many seconds any wait may last beyond the time that the
-    wire and the strips need.
+    wire and the strips need. With `reconnect` it waits for a board that is missing, and the show
+    outlives one that is lost later.
     """
     name = None if port is None else _port_name(port)
-    return open_connection(name, layout=layout, baud=baud, timeout=timeout)
+    return open_connection(name, layout=layout, baud=baud, timeout=timeout, reconnect=reconnect)
 
 
 def connect_all(
@@ -62,6 +61,7 @@ def connect_all(
     ports: Iterable[PortName] | None = None,
     baud: int | None = None,
     timeout: float = DEFAULT_TIMEOUT,
+    reconnect: bool = False,
 ) -> "Connection":
     """Opens a board for each layout, and drives them as one, with their strips in that order.
 
@@ -71,40 +71,25 @@ def connect_all(
     names = []
     if ports is not None:
         names = [_port_name(port) for port in _as_list(ports, "ports", '["COM4", "COM5"]')]
-    return open_connection(*names, layouts=listed, baud=baud, timeout=timeout)
+    return open_connection(*names, layouts=listed, baud=baud, timeout=timeout, reconnect=reconnect)
 
 
 def open_connection(
-    *ports: str | Stream | None,
+    *ports: "str | Stream | None",
     layout: LayoutLike | None = None,
     layouts: Sequence[LayoutLike | None] | None = None,
     baud: int | None = None,
     timeout: float = DEFAULT_TIMEOUT,
+    reconnect: bool = False,
 ) -> "Connection":
-    """`connect` and `connect_all`, also over streams that are already open.
+    """`connect` and `connect_all`, also over streams that are already open."""
+    from .boards.opening import open_boards  # here, to keep `import icestrand` quick
 
-    With no ports, it searches for each layout's board, or for any one board.
-    """
-    _check_positive("timeout", timeout)
-    if baud is not None:
-        _check_positive("baud", baud)
     layouts = layouts or [layout] * max(len(ports), 1)
-    ports = ports or (None,) * len(layouts)
-    if len(ports) != len(layouts):
-        raise LayoutError(
-            f"the number of ports is {len(ports)}, but of layouts {len(layouts)}. Give a port for "
-            "each layout, in the same order; or give none, and the boards are found by name."
-        )
-    wanted = [
-        Wanted(port, None if each is None else load_spec(each), baud and int(baud), timeout)
-        for port, each in zip(ports, layouts)
-    ]
-    return Connection(open_boards(wanted), timeout)
-
-
-def _check_positive(name: str, value: object) -> None:
-    if not isinstance(value, Real) or not 0 < float(value) < inf:
-        raise LayoutError(f"{name} must be a positive number, not {shorten(value)}.")
+    boards = open_boards(
+        ports, layouts, baud=baud, timeout=timeout, reconnect=reconnect, wait=reconnect
+    )
+    return Connection(boards)
 
 
 def _port_name(port: object) -> str:
@@ -130,15 +115,17 @@ def _as_list(items: Iterable[_Item], what: str, example: str) -> list[_Item]:
 class Connection:
     """An open board, or several that act as one. Use it from one thread at a time."""
 
-    def __init__(self, boards: Boards, timeout: float) -> None:
+    def __init__(self, boards: "Boards") -> None:
         self._boards = boards
-        self._sessions = boards.sessions
+        self._members = boards.members
         self._specs = boards.strips
-        # Where each board's channels lie in a frame.
-        sizes = (channel_starts(session.layout.strips)[-1] for session in self._sessions)
-        self._spans = [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
         # Also runs if the program forgets the connection, or ends without closing it.
-        self._finish = weakref.finalize(self, boards.close, timeout)
+        self._finish = weakref.finalize(self, boards.close, boards.timeout)
+
+    @property
+    def layouts(self) -> tuple[Layout, ...]:
+        """For each board, the layout that was given, or else the one that the board describes."""
+        return tuple(load_layout(board.layout) for board in self._members)
 
     @property
     def strips(self) -> tuple[Strip, ...]:
@@ -147,7 +134,7 @@ class Connection:
     @property
     def color(self) -> Color:
         """The colour correction; of several boards, the first one's."""
-        return self._sessions[0].color
+        return self._members[0].color
 
     @property
     def image_size(self) -> tuple[int, int]:
@@ -162,17 +149,15 @@ class Connection:
     @property
     def amps(self) -> float | None:
         """The estimated current of the last frame as it was sent; None before the first."""
-        known = [amps for session in self._sessions if (amps := session.amps) is not None]
-        return sum(known) if known else None
+        return self._boards.amps
 
     def frame(self, dtype: DTypeLike = np.uint8) -> Frame:
         """A new black frame, of uint8, of uint16, or of floats from 0 to 1."""
         return Frame(self._specs, dtype)
 
     def show(self, frame: FrameLike) -> None:
-        """Sends a frame, then blocks until the link has room for the next."""
-        channels = flatten(frame, self._specs)
-        self._boards.show([channels[span] for span in self._spans])
+        """Hands a frame over. It blocks until the link has room for it, and no longer."""
+        self._boards.show(flatten(frame, self._specs))
 
     def show_image(self, image: ImageLike) -> None:
         """Shows a Pillow image, scaled to `image_size`, or an RGB array of that size."""
@@ -183,15 +168,14 @@ class Connection:
         self.show(self._canvas.pixel_frame(colors))
 
     def flush(self) -> None:
-        """Returns once the strips have the last frame, which is sent again if it was lost."""
+        """Returns once the board has said anew that the strips have the last frame."""
         self._boards.flush()
 
     def status(self) -> Status:
         """The board's counters; of several boards, their sums."""
-        self._boards.ask()
         totals: Counter[str] = Counter()
-        for session in self._sessions:
-            totals.update(asdict(session.status))
+        for status in self._boards.statuses():
+            totals.update(asdict(status))
         return Status(**totals)
 
     def set_color(
@@ -205,20 +189,20 @@ class Connection:
         """Changes the settings that are given, on every board, from the next frame on."""
         values = zip(COLOR_KEYS, (gamma, brightness, white_balance, extract_white))
         given = {key: value for key, value in values if value is not None}
-        for session in self._sessions:
-            session.color = read_color(TableReader(given, "set_color", COLOR_KEYS), session.color)
+        for board in self._members:
+            board.color = read_color(TableReader(given, "set_color", COLOR_KEYS), board.color)
 
     def set_gain(self, strip: int, gain: int | Sequence[int]) -> None:
         """Changes a clocked strip's gain (0 to 31; one, or R, G, B), from the next frame on."""
-        places = [(each, n) for each in self._sessions for n in range(len(each.layout.strips))]
+        places = [(each, n) for each in self._members for n in range(len(each.layout.strips))]
         table = TableReader({"strip": strip, "gain": gain}, "set_gain", ("strip", "gain"))
-        session, number = places[table.as_integer("strip", strip, 0, len(places) - 1)]
-        gains = read_gain(table, session.layout.strips[number].part)
-        session.change_layout(with_gain(session.layout, number, gains))
+        board, number = places[table.as_integer("strip", strip, 0, len(places) - 1)]
+        gains = read_gain(table, board.layout.strips[number].part)
+        board.change_layout(with_gain(board.layout, number, gains))
 
     def close(self) -> None:
         """Closes the port. A frame that is still on its way gets a moment to arrive."""
-        self._boards.close(_CLOSE_SECONDS)
+        self._boards.close(CLOSE_SECONDS)
         self._finish.detach()
 
     def __enter__(self) -> Self:
@@ -234,14 +218,4 @@ class Connection:
 
     @cached_property
     def _canvas(self) -> Canvas:
-        return Canvas(*(session.layout for session in self._sessions))
-
-
-def sessions_of(leds: Connection) -> tuple[Session, ...]:
-    """The boards behind a connection, for the parts of icestrand that need more than its face."""
-    return leds._sessions  # noqa: SLF001 (this module's own class)
-
-
-def boards_of(leds: Connection) -> Boards:
-    """What drives those sessions as one: it knows all their strips, and can outlive a loss."""
-    return leds._boards  # noqa: SLF001 (this module's own class)
+        return Canvas(*(board.layout for board in self._members))

@@ -16,7 +16,6 @@ from sim_tests.support.lockstep import (
     modelled,
     requests_in,
     run,
-    stay_idle,
 )
 
 FULL = layout(strip(length=900, count=24))
@@ -141,7 +140,7 @@ def test_the_last_frame_after_a_reset_is_sent_again_with_no_flush():
         rig.reset()
         written = record(cable)
         leds.show(second)
-        stay_idle(leds, rig, 0.03)
+        run(rig, 0.06)
     assert predicted(written) == 1
     assert flat(rig.refreshes[-1]) == flat(second)
 

@@ -21,7 +21,7 @@ from icestrand.link.port import find_ports, open_port
 from icestrand_platforms import PreviewBoard
 from sim_tests.support import wire
 from sim_tests.support.layouts import layout, strip
-from sim_tests.support.lockstep import Cable, Clock, host, modelled, simulated_time
+from sim_tests.support.lockstep import host, modelled
 from sim_tests.support.usb_rigs import stalled, usb_ports
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
@@ -84,7 +84,7 @@ def test_the_search_passes_missing_and_silent_ports(plugged_in, board, terminal,
 def test_the_likely_bauds_are_tried_and_dtr_and_rts_stay_off(board, monkeypatch):
     def only_at_a_megabaud(self, data):
         seen.append((self.baudrate, self.dtr, self.rts))
-        return write(self, data if self.baudrate == 1_000_000 else b"")
+        return write(self, data) if self.baudrate == 1_000_000 else len(data)
 
     seen, write = [], protocol_socket.Serial.write
     monkeypatch.setattr(protocol_socket.Serial, "write", only_at_a_megabaud)
@@ -147,8 +147,7 @@ def test_a_search_for_the_baud_is_no_link_error_but_damage_is(monkeypatch):
             rig.to_board.write(b"damage")
             assert leds.status().link_errors == 1
     # A host that knows the baud gets the board's own count: six wrong tries, and the damage.
-    clock = Clock([rig], 0.001)
-    with simulated_time(clock), open_connection(Cable(rig, clock), baud=3_000_000) as leds:
+    with host(rig, baud=3_000_000, nap=0.001) as (leds, _):
         assert leds.status().link_errors == 8
 
 

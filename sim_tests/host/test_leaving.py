@@ -1,43 +1,36 @@
-"""However a program ends, the last frame that `show` accepted reaches the strips."""
+"""However a program ends, its last frame reaches the strips, and nothing is left behind."""
 
+import gc
+import os
+import signal
 import subprocess
 import sys
+import threading
+import time
 from contextlib import contextmanager
 
 import pytest
 
+import icestrand
 from icestrand import LinkError
 from icestrand.connection import open_connection
 from icestrand_platforms import PreviewBoard
+from sim_tests.support.bridge_rigs import until
 from sim_tests.support.layouts import WIDE
-from sim_tests.support.lockstep import (
-    Cable,
-    Clock,
-    is_black,
-    modelled,
-    noise,
-    simulated_time,
-)
+from sim_tests.support.lockstep import host, hosts, is_black, modelled, noise, sender_of
 
 TIMEOUT = 2
+posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
 
 @contextmanager
-def cables_to(*rigs):
-    """Time stands still once the host stops waiting, so what it has not waited for is lost."""
-    clock = Clock(rigs, 0.0005)
-    with simulated_time(clock):
-        yield [Cable(rig, clock) for rig in rigs]
-
-
-@contextmanager
-def dark_afterwards(cables):
-    """As users write it."""
-    with open_connection(*cables, timeout=TIMEOUT) as leds:
+def dark_afterwards(*rigs):
+    """As users write it. Time stands still once the host stops waiting, so the rest is lost."""
+    with hosts(rigs, timeout=TIMEOUT, nap=0.0005) as (leds, cables), leds:
         try:
             leds.show(noise(leds.strips, 0))
             leds.flush()
-            yield leds
+            yield leds, cables
         finally:
             leds.show(leds.frame())
 
@@ -45,43 +38,47 @@ def dark_afterwards(cables):
 @pytest.mark.parametrize("error", [KeyboardInterrupt, SystemExit, ZeroDivisionError])
 def test_after_an_error(error):
     rig = modelled(WIDE)
-    with cables_to(rig) as cables, pytest.raises(error), dark_afterwards(cables):
+    with pytest.raises(error), dark_afterwards(rig):
         raise error
     assert [is_black(refresh) for refresh in rig.refreshes] == [True, False, True]
 
 
-@pytest.mark.parametrize("written", [0, 5, 300])
+@pytest.mark.parametrize("waits", [0, 1, 5, 20])
 @pytest.mark.parametrize("boards", [1, 2])
-def test_after_a_ctrl_c_in_the_middle_of_a_write(boards, written):
-    def interrupt(data):
-        cables[0].tamper = None
-        rigs[0].to_board.write(data[:written])
-        raise KeyboardInterrupt
+def test_after_a_ctrl_c_while_show_waits(boards, waits):
+    def interrupt(news, seconds):
+        nonlocal waits
+        if (waits := waits - 1) < 0:
+            del clock.wait
+            raise KeyboardInterrupt
+        wait(news, seconds)
 
     rigs = [modelled(WIDE) for _ in range(boards)]
-    with cables_to(*rigs) as cables, pytest.raises(KeyboardInterrupt):
-        with dark_afterwards(cables) as leds:
-            cables[0].tamper = interrupt
-            leds.show(noise(leds.strips, 1))
+    with pytest.raises(KeyboardInterrupt), dark_afterwards(*rigs) as (leds, cables):
+        clock = cables[0].clock
+        wait, clock.wait = clock.wait, interrupt
+        for number in range(1, 30):
+            leds.show(noise(leds.strips, number))
     for rig in rigs:
-        assert [is_black(refresh) for refresh in rig.refreshes] == [True, False, True]
+        _, *lit, last = map(is_black, rig.refreshes)
+        assert last and not any(lit)
 
 
 def test_black_that_is_damaged_on_its_way_is_sent_again():
     def damage_once(data):
-        cables[0].tamper = None
+        cable.tamper = None
         return data[:6] + data[7:]
 
     rig = modelled(WIDE)
-    with cables_to(rig) as cables, pytest.raises(KeyboardInterrupt), dark_afterwards(cables):
-        cables[0].tamper = damage_once
+    with pytest.raises(KeyboardInterrupt), dark_afterwards(rig) as (_, (cable,)):
+        cable.tamper = damage_once
         raise KeyboardInterrupt
     assert is_black(rig.refreshes[-1])
 
 
 def test_a_silent_board_neither_hides_the_error_nor_keeps_another_lit():
     rigs = modelled(WIDE), modelled(WIDE)
-    with cables_to(*rigs) as cables, pytest.raises(ZeroDivisionError), dark_afterwards(cables):
+    with pytest.raises(ZeroDivisionError), dark_afterwards(*rigs) as (_, cables):
         cables[0].tamper = lambda _: b""
         raise ZeroDivisionError
     assert is_black(rigs[1].refreshes[-1])
@@ -90,8 +87,8 @@ def test_a_silent_board_neither_hides_the_error_nor_keeps_another_lit():
 
 def test_a_board_that_has_timed_out_is_not_waited_for_again():
     rig = modelled(WIDE)
-    with cables_to(rig) as (cable,), pytest.raises(LinkError, match="has not answered"):
-        with open_connection(cable, timeout=TIMEOUT) as leds:
+    with pytest.raises(LinkError, match="has not answered"):
+        with host(rig, timeout=TIMEOUT, nap=0.001) as (leds, cable), leds:
             cable.tamper = lambda _: b""
             leds.show(leds.frame())
     assert rig.seconds < TIMEOUT + 0.2
@@ -99,8 +96,7 @@ def test_a_board_that_has_timed_out_is_not_waited_for_again():
 
 def test_close_lets_a_frame_arrive_but_hardly_waits_for_a_silent_board():
     rigs = modelled(WIDE), modelled(WIDE)
-    with cables_to(*rigs) as cables:
-        leds = open_connection(*cables, timeout=60)
+    with hosts(rigs, timeout=60, nap=0.0005) as (leds, cables):
         cables[0].tamper = lambda _: b""
         leds.show(noise(leds.strips, 0))
         leds.close()
@@ -108,18 +104,134 @@ def test_close_lets_a_frame_arrive_but_hardly_waits_for_a_silent_board():
     assert rigs[0].seconds < 0.6
 
 
-def test_a_program_that_ends_without_closing():
-    # The first try is lost, so only a host that waits and sends again lights the strips.
-    program = """
-import sys, icestrand
-from icestrand.connection import sessions_of
-leds = icestrand.connect(sys.argv[1], timeout=60)
+def test_flush_after_closing_fails_only_if_the_frame_is_missing():
+    with host(modelled(WIDE)) as (leds, _):
+        with leds:
+            leds.show(leds.frame())
+        leds.flush()
+    with host(modelled(WIDE), nap=0.001) as (leds, cable):
+        cable.tamper = lambda _: b""
+        leds.show(leds.frame())
+        leds.close()
+        with pytest.raises(LinkError, match="is closed"):
+            leds.flush()
+
+
+@contextmanager
+def program(board, text):
+    """Runs it with `leds` open and a lit `frame`, and goes on once it has printed a line."""
+    opening = """
+import signal, sys, icestrand
+signal.signal(signal.SIGINT, signal.default_int_handler)
+leds = icestrand.connect(sys.argv[1], timeout=float(sys.argv[2]))
 frame = leds.frame()
 frame.channels[:] = 9
-port = sessions_of(leds)[0].link.port
-port.write = lambda _: delattr(port, "write")
-leds.show(frame)
 """
-    with PreviewBoard(WIDE) as board:
-        subprocess.run([sys.executable, "-c", program, board.port], check=True, timeout=120)
+    command = [sys.executable, "-X", "dev", "-c", opening + text, board.port, str(TIMEOUT)]
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen(command, text=True, **pipes) as process:
+        try:
+            assert process.stdout.readline(), process.stderr.read()
+            yield process
+        finally:
+            process.kill()
+
+
+def test_a_program_that_ends_without_closing_waits_for_its_frame():
+    text = "print(flush=True); input(); leds.show(frame); print('shown', flush=True)"
+    with PreviewBoard(WIDE) as board, program(board, text) as process:
+        board.stall()
+        print(file=process.stdin, flush=True)
+        assert process.stdout.readline() == "shown\n"
+        board.restart()
+        board.resume()
+        assert process.communicate(timeout=60) == ("", "")
         assert (board.last_frame()[0] == 9).all()
+
+
+@posix
+@pytest.mark.parametrize("stalled", [False, True], ids=["streaming", "stalled"])
+def test_ctrl_c_prints_only_the_programs_own_traceback(stalled):
+    text = "print(flush=True)\nwhile True: leds.show(frame)"
+    with PreviewBoard(WIDE) as board, program(board, text) as process:
+        until(lambda: board.last_frame()[0].any())
+        if stalled:
+            board.stall()
+        process.send_signal(signal.SIGINT)
+        _, errors = process.communicate(timeout=60)
+    assert errors.count("Traceback") == 1 and errors.endswith("KeyboardInterrupt\n")
+
+
+@posix
+def test_a_program_that_is_suspended_for_longer_than_its_timeout_goes_on():
+    text = """
+import select
+print(flush=True)
+while not select.select([sys.stdin], [], [], 0)[0]:
+    leds.show(frame)
+    leds.flush()
+"""
+    with PreviewBoard(WIDE, latency=0.016) as board, program(board, text) as process:
+        until(lambda: board.last_frame()[0].any())
+        board.stall()  # so that it wakes with no reply waiting
+        process.send_signal(signal.SIGSTOP)
+        time.sleep(TIMEOUT + 0.3)
+        process.send_signal(signal.SIGCONT)
+        board.pause(0.05)
+        assert process.communicate("\n", timeout=60) == ("", "")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it counts descriptors in /proc")
+@pytest.mark.parametrize("ending", ["close", "forget", "unplug", "stall"])
+def test_no_thread_descriptor_or_setting_is_left_behind(ending):
+    def holdings():
+        descriptors = len(os.listdir("/proc/self/fd"))  # noqa: PTH208
+        return set(threading.enumerate()), descriptors, sys.getswitchinterval()
+
+    gc.collect()
+    before = holdings()
+    with PreviewBoard(WIDE) as board:
+        leds = icestrand.connect(board.port, timeout=30, reconnect=True)
+        leds.show(noise(leds.strips, 0))
+        assert len(holdings()[0]) > len(before[0]) and sys.getswitchinterval() < 0.001
+        if ending in ("unplug", "stall"):
+            getattr(board, ending)()
+            leds.show(noise(leds.strips, 1))
+        if ending != "forget":
+            leds.close()
+        del leds
+    assert holdings() == before
+
+
+class Wedged:
+    """A port whose write blocks for good, as on Windows with a board that has hung."""
+
+    def __init__(self, port):
+        self.read, self.close, self._write = port.read, port.close, port.write
+        self.wedged, self._cancelled = False, threading.Event()
+
+    def write(self, data):
+        return self._write(data) if not self.wedged else self._cancelled.wait(60) and 0
+
+    def cancel_write(self):
+        self._cancelled.set()
+
+
+def test_a_write_that_blocks_for_good_is_an_error_and_is_broken_off():
+    import serial
+
+    with PreviewBoard(WIDE) as board:
+        threads = set(threading.enumerate())
+        port = Wedged(serial.serial_for_url(board.port, timeout=0))
+        leds = open_connection(port, timeout=TIMEOUT)
+        port.wedged = True
+        with pytest.raises(LinkError, match="has not answered"), leds:
+            leds.show(leds.frame())
+        assert set(threading.enumerate()) == threads
+
+
+def test_a_fault_of_ours_in_the_worker_reaches_the_program():
+    with host(modelled(WIDE), reconnect=True) as (leds, _):
+        sender_of(leds).holdings = None
+        with pytest.raises(LinkError, match=r"icestrand failed \(AttributeError.*report it"):
+            leds.status()

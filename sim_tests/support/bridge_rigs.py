@@ -2,13 +2,12 @@
 
 import random
 import socket
-import threading
 import time
 from functools import partial
 
 import numpy as np
 
-from icestrand.connection import open_connection
+from icestrand.boards.opening import open_boards
 from icestrand_contract.layout.loading import load_spec
 from icestrand_platforms import PreviewBoard
 from icestrand_shows.bridge.bridge import Bridge
@@ -93,13 +92,6 @@ def shows(board, frame):
     until(lambda: shown(board)[-1:] == [frame])
 
 
-def stall(board):
-    """Stops a preview board at its next refresh, until the event that this returns is set."""
-    awake = threading.Event()
-    board.monitor.listeners.append(lambda _: awake.wait(30))
-    return awake
-
-
 def grey(*levels):
     return bytes(level for level in levels for _ in range(3))
 
@@ -110,9 +102,12 @@ def noise(size, seed=0):
 
 def open_bridge(*boards, protocols=PROTOCOLS, **choices):
     """On ports that the system picks, so that no test meets another program."""
+    return Bridge(connect(*boards), BridgeSettings(ports=dict.fromkeys(protocols, 0), **choices))
+
+
+def connect(*boards):
     ports = [board.port for board in boards]
-    connect = partial(open_connection, *ports, baud=12_000_000, timeout=30)
-    return Bridge(connect, BridgeSettings(ports=dict.fromkeys(protocols, 0), **choices))
+    return open_boards(ports, (), baud=12_000_000, timeout=30, reconnect=True)
 
 
 def send(port, *packets):

@@ -3,7 +3,6 @@
 import random
 from collections import Counter
 from contextlib import ExitStack
-from unittest import mock
 
 import lz4.block
 import numpy as np
@@ -38,8 +37,7 @@ class Campaign:
         self._refresh_seconds = 1 / self.rig.design.refresh_hz
 
     def run(self, count):
-        # Asking again sooner after a lost request saves simulating much silence.
-        with self._hosts, mock.patch("icestrand.link.pacing._FIRST_POLL_SECONDS", 0.0002):
+        with self._hosts:
             self._connect()
             self._footage = footage(self.leds.strips, self.random.getrandbits(32))
             for number in range(count):
@@ -49,13 +47,13 @@ class Campaign:
                     self.leds.show(next(self._footage))
                     self.leds.flush()
                     self.before = self.leds.status()
-                self._base = sender_of(self.leds)._base or self._base
+                self._base = sender_of(self.leds).holdings.base or self._base
                 self._one(self.faults[fault])
         return self.tally
 
     def _connect(self):
         self._hosts.close()
-        self.leds, self.cable = self._hosts.enter_context(host(self.rig, nap=0.0001))
+        self.leds, self.cable = self._hosts.enter_context(host(self.rig, nap=0.0001, eager=True))
 
     def _frame(self):
         """Video; or noise; or something flat, which travels compressed."""
@@ -86,7 +84,7 @@ class Campaign:
         shown = [each for each in rig.refreshes if not (self.restarted and is_black(each))]
         numbers = [self.sent.index(flat(refresh)) for refresh in shown]
         assert numbers == sorted(numbers), name
-        before, self.before = self.before, sender_of(self.leds).link.report.status
+        before, self.before = self.before, sender_of(self.leds).status
         if not self.restarted:
             rise = {key: (n - getattr(before, key)) % 2**16 for key, n in vars(self.before).items()}
             assert rise.pop("frames_shown") == len(shown), name
@@ -104,13 +102,9 @@ class Campaign:
         self.tally["in video"] += self.in_video
 
     def _await_newest(self):
-        """The host calls nothing meanwhile. Its thread alone may send the frame again."""
+        """The program calls nothing meanwhile. The worker alone may send the frame again."""
         sender = sender_of(self.leds)
-        for _ in range(90):
-            drain(self.rig, self._refresh_seconds / 3)
-            sender.mend()
-            if sender.link.idle() and not sender.link.report.busy:
-                return
+        assert self.cable.clock.run_until(lambda: sender.is_up_to_date, 0.3)
 
     def _damage(self, change):
         """Shows a frame whose packet, between its delimiters, goes through `change`."""
@@ -224,6 +218,5 @@ class Campaign:
         self.rig.reset()
         self.restarted = True
         drain(self.rig, 2 * self._refresh_seconds)
-        self.leds.status()  # or a reply from before the reset would still say "shown"
         self.unflushed = True
         return set()

@@ -1,24 +1,26 @@
-"""The real host library on a rig, with the host's clock replaced by simulated time.
+"""The real host library on a rig, in simulated time and with no threads.
 
 Nothing then depends on the computer's speed, so every run is the same and every wait is bounded.
 """
 
-from contextlib import ExitStack, contextmanager
-from unittest import mock
+from contextlib import contextmanager
 
 import numpy as np
 
-from icestrand.connection import boards_of, open_connection
+from icestrand import Connection
+from icestrand.boards.opening import open_boards
 from icestrand_contract.chips.table import CHIPS
 from icestrand_platforms.planning.plan import make_plan
 from icestrand_platforms.simulated.preview.model import BoardModel
 from icestrand_platforms.simulated.virtual.compiled import CompiledEngine, find_compiler
 from icestrand_platforms.simulated.virtual.interpreted import InterpretedEngine
 from icestrand_platforms.simulated.virtual.rig import Rig
-from icestrand_platforms.simulated.virtual.usb import BUFFER_BYTES
 
 from . import wire
+from .simulated_time import Cable, Clock, run_cycles
 from .tools import require
+
+_cables = {}  # by rig, while a host is connected to it
 
 
 def interpreted(layout, **options):
@@ -37,99 +39,52 @@ def modelled(layout, **options):
     return BoardModel(make_plan(layout).design, **options)
 
 
-class Clock:
-    """Stands in for the `time` module. It passes by running all its rigs, a little at a time."""
-
-    def __init__(self, rigs, nap):
-        self._rigs = rigs
-        self._nap = nap
-
-    def monotonic(self):
-        return self._rigs[0].seconds
-
-    perf_counter = monotonic
-
-    def sleep(self, seconds):
-        self.run(min(seconds, self._nap))
-
-    def run(self, seconds):
-        first = self._rigs[0]
-        run_cycles(first, max(1, round(seconds * first.design.clock_hz)))
-        for rig in self._rigs[1:]:
-            run(rig, first.seconds - rig.seconds)
-
-
-class Cable:
-    """A port for the host, which blocks when its buffer is full. `tamper` may change writes."""
-
-    def __init__(self, rig, clock):
-        self.rig = rig
-        self.clock = clock
-        self.tamper = None
-        self.written = 0
-        self.buffer_bytes = BUFFER_BYTES
-
-    def write(self, data):
-        self.written += len(data)
-        line = self.rig.to_board
-        line.write(self.tamper(data) if self.tamper else data)
-        if (excess := line.waiting_bytes - self.buffer_bytes) > 0:
-            self.clock.run(excess * 10 * line.bit_cycles / self.rig.design.clock_hz)
-
-    def read(self, size):
-        data = bytes(self.rig.replies[:size])
-        del self.rig.replies[:size]
-        return data
-
-    def close(self):
-        pass
-
-
 def run(rig, seconds):
-    run_cycles(rig, round(seconds * rig.design.clock_hz))
-
-
-def run_cycles(rig, cycles, step=48_000):
-    for done in range(0, cycles, step):
-        rig.advance(min(step, cycles - done))
+    """Lets time pass. If a host is connected, its worker goes on meanwhile."""
+    if cable := _cables.get(rig):
+        cable.clock.run(seconds)
+    else:
+        run_cycles(rig, round(seconds * rig.design.clock_hz))
 
 
 def drain(rig, seconds=0):
     """Runs until all that was written has been sent, and `seconds` more."""
+    if cable := _cables.get(rig):
+        assert cable.clock.run_until(lambda: not cable.is_writing, 60)
     line = rig.to_board
-    run_cycles(
-        rig, round((10 * line.waiting_bytes + 40) * line.bit_cycles + seconds * rig.design.clock_hz)
-    )
+    run(rig, (10 * line.waiting_bytes + 40) * line.bit_cycles / rig.design.clock_hz + seconds)
 
 
 @contextmanager
-def simulated_time(clock):
-    with ExitStack() as stack:
-        for module in ("discovery", "pacing", "sender", "in_step"):
-            stack.enter_context(mock.patch(f"icestrand.link.{module}.time", clock))
-        # These run in threads of their own, in real time.
-        stack.enter_context(mock.patch("icestrand.link.sender.Sender._watch"))
-        stack.enter_context(mock.patch("icestrand.link.pacing.Link._keep_alive"))
-        yield
-
-
-@contextmanager
-def hosts(rigs, layouts=None, timeout=0.5, nap=0.0001):
-    """Gives one connection to all the rigs, and their cables. It does not flush at the end."""
-    clock = Clock(rigs, nap)
+def boards_on(rigs, layouts=(), timeout=0.5, nap=0.0001, eager=False, baud=None, reconnect=False):
+    """Gives the open boards for all the rigs, and their cables. It does not flush at the end."""
+    clock = Clock(rigs, nap, eager)
     cables = [Cable(rig, clock) for rig in rigs]
-    with simulated_time(clock):
-        leds = open_connection(*cables, layouts=layouts, timeout=timeout)
-        try:
-            yield leds, cables
-        finally:
-            boards_of(leds).close()
+    boards = open_boards(
+        cables, layouts, baud=baud, timeout=timeout, reconnect=reconnect, runtime=clock
+    )
+    _cables.update(zip(rigs, cables))
+    try:
+        yield boards, cables
+    finally:
+        for rig in rigs:
+            del _cables[rig]
+        boards.close()
+        assert clock.run_until(lambda: not clock.workers, 1)
 
 
 @contextmanager
-def host(rig, layout=None, timeout=0.5, nap=0.0001):
+def hosts(rigs, layouts=(), **options):
+    """The same, with a connection to all of them."""
+    with boards_on(rigs, layouts, **options) as (boards, cables):
+        leds = Connection(boards)
+        yield leds, cables
+
+
+@contextmanager
+def host(rig, layout=None, **options):
     """The same for one rig."""
-    with hosts([rig], [layout], timeout, nap) as (leds, (cable,)):
+    with hosts([rig], [layout], **options) as (leds, (cable,)):
         yield leds, cable
 
 
@@ -140,16 +95,8 @@ def requests_in(data):
 
 
 def sender_of(leds):
-    (session,) = boards_of(leds).sessions
-    return session.sender
-
-
-def stay_idle(leds, rig, seconds, look_every=0.005):
-    """The program shows nothing. Meanwhile this does the job of the sender's thread."""
-    end = rig.seconds + seconds
-    while rig.seconds < end:
-        run(rig, look_every)
-        sender_of(leds).mend()
+    (board,) = leds._boards.members
+    return board.worker.sender
 
 
 def footage(strips, seed):

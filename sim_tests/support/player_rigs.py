@@ -1,7 +1,5 @@
 """A connection and a clock that record what a player does, and take no real time."""
 
-from types import SimpleNamespace
-
 import icestrand
 from icestrand.pixels.mapping import Canvas
 from icestrand_contract.layout.loading import load_spec
@@ -34,7 +32,7 @@ class Leds:
         strips = strips or [{"chip": "ws2812b", "length": 3, "count": 2}]
         self.layout = load_spec({"board": "icebreaker", "strips": strips, **tables})
         layouts = [self.layout, *map(load_spec, more_boards)]
-        self._sessions = tuple(SimpleNamespace(layout=layout) for layout in layouts)
+        self.layouts = tuple(map(icestrand.load_layout, layouts))
         self._strips = [strip for layout in layouts for strip in layout.strips]
         self._canvas = Canvas(*layouts)
         self._show_seconds = show_seconds

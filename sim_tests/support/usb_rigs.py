@@ -1,18 +1,17 @@
-"""Stand-ins for what surrounds a board: the list of USB ports, a hang, and a wire with no delay."""
+"""Stand-ins for what surrounds a board: the list of USB ports, and a wire with no delay."""
 
-import threading
+import struct
 from contextlib import contextmanager
 from types import SimpleNamespace
-from unittest import mock
 
 from icestrand import Connection
 from icestrand.boards.finding import Wanted
 from icestrand.boards.group import Boards
-from icestrand.boards.session import Session
 from icestrand.link.discovery import Answer
-from icestrand.link.pacing import Link
 from icestrand.link.port import Port
-from icestrand_contract.protocol.packets import Packet, Reply, encode
+from icestrand.link.runtime import Runtime
+
+from . import wire
 
 
 def usb_ports(monkeypatch):
@@ -28,52 +27,53 @@ def usb_ports(monkeypatch):
 
 @contextmanager
 def stalled(board):
-    """A preview board falls silent at the end of its next refresh, until the block is left."""
-    awake = threading.Event()
-    board.monitor.listeners.append(lambda _: awake.wait(60))
+    board.stall()
     try:
         yield
     finally:
-        awake.set()
+        board.resume()
 
 
-class _Sink:
-    def read(self, size):
-        return b""
+class _InstantBoard:
+    """Grants each request as it is written, and looks no further than its header."""
+
+    def __init__(self):
+        self._replies, self._frame_tag = b"", 0
 
     def write(self, data):
-        pass
+        _, kind, tag = wire.unstuffed(data.lstrip(b"\0")[:8])[:3]
+        if kind != wire.STATUS:
+            self._frame_tag = tag
+        self._replies += wire.packet(0x81, tag, struct.pack("<2xB11x", self._frame_tag))
+
+    def read(self, size):
+        data, self._replies = self._replies, b""
+        return data
 
     def close(self):
         pass
 
 
-class _InstantLink(Link):
-    """Encodes and writes every request. The board's acknowledgement comes at once."""
+class _NoWaiting(Runtime):
+    """Runs the workers in the program's thread, and skips the time that they would wait."""
 
-    def wait(self, done, busy_seconds=0):
-        body = bytes([0, 0, self._tag]).ljust(14, b"\0")
-        reply = encode(Packet(Reply.STATUS, self._tag, body))
-        with self.lock:
-            self.port.read = lambda: reply
-            self.receive()
-            self.port.read = bytes
+    def __init__(self):
+        self._steps, self._now = [], 0.0
+
+    def now(self):
+        return self._now
+
+    def start(self, step, wake, name):
+        self._steps.append(step)
+
+    def wait(self, news, seconds):
+        self._now += min(step() or 0 for step in self._steps)
 
 
 @contextmanager
 def instant_boards(descriptions, layouts):
-    """A connection whose `show` takes only the host's own time."""
-    with (
-        mock.patch("icestrand.boards.session.Link", _InstantLink),
-        mock.patch("icestrand.link.in_step._sleep_until", lambda _: None),
-    ):
-        boards = Boards(
-            [
-                Session(Wanted(None, layout, None, 1), Answer(Port(_Sink(), ""), each, False))
-                for each, layout in zip(descriptions, layouts)
-            ]
-        )
-        try:
-            yield Connection(boards, 1)
-        finally:
-            boards.close()
+    """A connection whose `show` takes only the host's own time, the workers' included."""
+    wanted = [Wanted(None, layout, None, 1) for layout in layouts]
+    answers = [Answer(Port(_InstantBoard(), ""), each, False) for each in descriptions]
+    with Connection(Boards(wanted, answers, _NoWaiting())) as leds:
+        yield leds

@@ -3,6 +3,7 @@
 import click
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
+from icestrand import Connection
 from icestrand_shows.scenes.files.opening import DEFAULT_FPS, open_scene
 from icestrand_shows.scenes.player import Player, PlayerTally
 
@@ -42,16 +43,23 @@ def command(
       ffmpeg -v error -i video.mp4 -r 30 -s 256x24 -pix_fmt rgb24 \\
         -f rawvideo - | icestrand play -
     """
-    source = open_scene(file, loop=loop, start_channel=start_channel, fps=fps, warn=_warn)
-    with connect() as leds:
-        say(source.describe(leds))
-        player = Player(source, leds, loop=loop)
-        if player.holds:
-            say("Keeping it lit until Ctrl-C.")
-        try:
-            _play_with_progress(player, source.frames)
-        finally:
-            say(f"Frames: {player.tally.shown} shown, {player.tally.skipped} skipped.")
+    scene = open_scene(file, loop=loop, start_channel=start_channel, fps=fps, warn=_warn)
+    boards = connect()
+    leds = Connection(boards)
+    say(scene.describe(leds))
+    player = Player(scene, leds, loop=loop)
+    if player.holds:
+        say("Keeping it lit until Ctrl-C.")
+    try:
+        _play_with_progress(player, scene.frames)
+    finally:
+        leds.close()
+        say(_summary(player.tally, boards.frames_shown))
+
+
+def _summary(tally: PlayerTally, shown: int) -> str:
+    lost = f", {tally.sent - shown} lost on the way" if tally.sent > shown else ""
+    return f"Frames: {shown} shown, {tally.skipped} skipped{lost}."
 
 
 def _warn(text: str) -> None:

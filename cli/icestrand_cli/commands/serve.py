@@ -1,6 +1,5 @@
 """`icestrand serve`."""
 
-import signal
 import time
 from contextlib import suppress
 from typing import Any
@@ -85,8 +84,7 @@ def command(
     """
     ports, sizes = read_ports(protocols), read_sizes(universe_size)
     settings = BridgeSettings(ports=ports, universe_sizes=sizes, **choices)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    bridge = Bridge(connect, settings)
+    bridge = Bridge(connect(always_reconnect=True), settings)
     with suppress(KeyboardInterrupt), bridge:
         for table in bridge.tables():
             print_table(table.headings, table.rows)

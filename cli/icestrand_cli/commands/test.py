@@ -29,5 +29,4 @@ def command(connect: Connect, hold: float, link_seconds: float, strip: int | Non
     First the board checks noise that it does not show. Then each strip shows red, green, blue and
     white, dimly, between two showings of its number. The numbers stay lit.
     """
-    with connect() as leds:
-        run_checkup(leds, say, hold=hold, link_seconds=link_seconds, only=strip)
+    run_checkup(connect(), say, hold=hold, link_seconds=link_seconds, only=strip)

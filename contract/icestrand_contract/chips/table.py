@@ -72,6 +72,8 @@ class Chip:
     color_ma: float = 20
     white_ma: float = 20
     idle_ma: float = 1
+    # Where the sources differ, `idle_ma` is the highest figure, and this is the lowest.
+    least_idle_ma: float = inf
     gain_floor: float = 0  # the share of the full current that flows at gain 0
     needs_gain: bool = False  # it ignores black with all gains at 0, and so would stay lit
     part_numbers: tuple[str, ...] = ()
@@ -179,14 +181,14 @@ CHIPS = {
         Chip("ws2812b", "grb", _WS2812B, _LISTED),
         Chip("ws2811", "rgb", _WS2811, _LISTED),
         Chip("ws2813", "grb", _WS2813, _LISTED),
-        Chip("ws2815", "grb", _WS2815, _LISTED),
+        Chip("ws2815", "grb", _WS2815, _LISTED, idle_ma=2.1, least_idle_ma=1),
         Chip("sk6812", "grb", _SK6812, _LISTED),
         Chip("ws2814", "wrgb", _WS2814, _LISTED),
         Chip("ws2805", "rgbww", _WS2805, _LISTED),
-        Chip("ws2816", "grb", _WS2816, _LISTED, bits=16),
+        Chip("ws2816", "grb", _WS2816, _LISTED, bits=16, idle_ma=6, least_idle_ma=1),
         Chip("ucs8903", "rgb", _UCS8903, _LISTED, bits=16),
         Chip("ucs8904", "rgbw", _UCS8904, "second-hand: the WLED driver", bits=16),
-        Chip("gs8208", "rgb", _GS8208, _LISTED, repeat_hz=10),
+        Chip("gs8208", "rgb", _GS8208, _LISTED, repeat_hz=10, idle_ma=2.5, least_idle_ma=1),
         Chip("tm1814", "wrgb", _TM1814, _LISTED, invert=True, header=_TM1814_HEADER, repeat_hz=10),
         Chip(
             "sk9826",
@@ -208,7 +210,7 @@ CHIPS = {
         ),
         Chip("apa102", "bgr", _APA102, _DRIVERS),
         Chip("sk9822", "bgr", _APA102, _DRIVERS),
-        Chip("ws2801", "rgb", _WS2801, _LISTED),
+        Chip("ws2801", "rgb", _WS2801, _LISTED, idle_ma=1.5, least_idle_ma=1),
     )
 }
 

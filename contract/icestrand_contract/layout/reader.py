@@ -96,7 +96,11 @@ def _fed(table: TableReader, item: object, strips: Sequence[StripSpec]) -> list[
 def _supply(table: TableReader, fed: Sequence[int], strips: Sequence[StripSpec]) -> Supply:
     if (max_amps := table.number("max_amps", 0, 100_000)) is None:
         raise table.missing("max_amps", "10")
-    if max_amps < (idle := idle_amps(strips[n] for n in fed)):
+    # A budget that only some sources call too low stays valid. The host warns of it.
+    loads = [strips[number] for number in fed]
+    least_ma = sum(each.leds * min(each.part.idle_ma, each.part.least_idle_ma) for each in loads)
+    if max_amps < least_ma / 1000:
+        idle = idle_amps(loads)
         raise table.error(
             "max_amps", f"these strips draw {idle:g} A when black. Allow more than that."
         )

@@ -60,6 +60,7 @@ def parse_report(packet: Packet) -> Report | None:
     return Report(tag=packet.tag, status=status, **values)
 
 
-def link_errors_since(before: int, status: Status) -> int:
-    """By how much that counter has risen from `before`, also if it has wrapped."""
-    return (status.link_errors - before) % (1 << 8 * STATUS_FIELDS["link_errors"])
+def counter_rise(name: str, before: Status, after: Status) -> int:
+    """By how much that counter has risen, also if it has wrapped."""
+    rise: int = getattr(after, name) - getattr(before, name)
+    return rise % (1 << 8 * STATUS_FIELDS[name])

@@ -7,7 +7,7 @@ LIKELY_BAUDS = (
     *(12_000_000, 6_000_000, 4_000_000, 3_000_000, 2_000_000, 1_000_000),
     *(921_600, 460_800, 230_400, 115_200),
 )
-# Apple's driver for FTDI's chips goes no faster.
+# Apple's driver for FTDI's chips goes no faster (pyserial/pyserial#644).
 MACOS_TOP_BAUD = 3_000_000
 # FTDI's latency timer holds a reply back for up to this long.
 REPLY_LATENCY = 0.016

@@ -1,5 +1,5 @@
 """The open boards behind a connection.
 
-`finding` pairs each layout with a board, a `session` holds one open board, and `group` drives them
+`finding` pairs each layout with a board, `board` makes the frames for one, and `group` drives them
 as one.
 """

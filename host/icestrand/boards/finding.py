@@ -1,5 +1,6 @@
 """Decides which board belongs to which layout: by the ports that are given, or by name."""
 
+import logging
 from collections.abc import Collection, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -8,8 +9,14 @@ from icestrand_contract.errors import LayoutError, LinkError
 from icestrand_contract.layout.model import LayoutSpec, refusal
 from icestrand_contract.protocol.usb_chips import LIKELY_BAUDS
 
-from ..link.discovery import Answer, Search
+from ..link.discovery import LONGEST_REPLY_BYTES, Answer, Search
 from ..link.port import Stream
+from ..link.runtime import Runtime
+
+_log = logging.getLogger(__name__)
+
+# One look for a lost board. A longer one would ask ever more seldom, and miss new ports.
+_LOOK_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -31,19 +38,19 @@ class Wanted:
         return [baud] if baud else LIKELY_BAUDS
 
 
-def find_boards(wanted: Sequence[Wanted], in_use: Collection[str] = ()) -> list[Answer]:
+def find_boards(wanted: Sequence[Wanted], runtime: Runtime) -> list[Answer]:
     """An answer for each, with its port open. Either all of them have a port, or none has."""
     if len(wanted) > 1:
         _check_distinct(wanted)
     if wanted[0].port is None and wanted[0].name:
-        return _find_by_name(wanted, in_use)
+        return _find_by_name(wanted, runtime)
     answers = []
     with ExitStack() as cleanup:
         for each in wanted:
             try:
-                answer = _find_one(each, in_use)
+                answer = _find_one(each, runtime)
             except LinkError as error:
-                raise name_board(error, each.name) from None
+                raise LinkError(with_name(str(error), each.name)) from None
             cleanup.callback(answer.port.close)
             _check_name(each, answer)
             answers.append(answer)
@@ -51,28 +58,58 @@ def find_boards(wanted: Sequence[Wanted], in_use: Collection[str] = ()) -> list[
     return answers
 
 
-def name_board(error: LinkError, name: str) -> LinkError:
-    """The error with the board's name in front. One with no name is known by its port."""
-    return LinkError(f"board {name!r}: {error}") if name else error
+def find_again(
+    wanted: Wanted, before: Answer, in_use: Collection[str], runtime: Runtime
+) -> Answer | None:
+    """Looks once for a board that was lost. Unless its port was given, it may be back on any.
+
+    Failing that, it gives a board of the same name or on the same port, which was flashed anew.
+    """
+
+    def is_the_same(answer: Answer) -> bool:
+        return answer.description.layout == before.description.layout
+
+    def is_in_its_place(answer: Answer) -> bool:
+        has_its_name = bool(before.name) and answer.is_named(before.name)
+        return has_its_name or answer.port.name == before.port.name
+
+    seconds = _LOOK_SECONDS + LONGEST_REPLY_BYTES * before.description.byte_seconds
+    with Search([before.description.baud], seconds, runtime) as search:
+        try:
+            _add_ports(search, wanted, in_use)
+        except LinkError as error:
+            _log.debug("not back yet: %s", error)
+            return None
+        answer = search.find_first(is_the_same)
+        answer = answer or next(filter(is_in_its_place, search.answers), None)
+        return answer and search.take(answer)
 
 
-def _find_one(wanted: Wanted, in_use: Collection[str]) -> Answer:
-    with Search(wanted.bauds, wanted.timeout) as search:
-        if wanted.port is None:
-            search.add_usb_ports(in_use)
-        else:
-            search.add(wanted.port)
-        search.find_any()
-        if not search.answers:
+def with_name(message: str, name: str) -> str:
+    """The message with the board's name in front. A board with no name is known by its port."""
+    return f"board {name!r}: {message}" if name else message
+
+
+def _find_one(wanted: Wanted, runtime: Runtime) -> Answer:
+    with Search(wanted.bauds, wanted.timeout, runtime) as search:
+        _add_ports(search, wanted, in_use=())
+        if not (answer := search.find_first(lambda _: True)):
             raise LinkError(search.trouble())
-        return search.take(search.answers[0])
+        return search.take(answer)
 
 
-def _find_by_name(wanted: Sequence[Wanted], in_use: Collection[str]) -> list[Answer]:
+def _add_ports(search: Search, wanted: Wanted, in_use: Collection[str]) -> None:
+    if wanted.port is None:
+        search.add_usb_ports(in_use)
+    else:
+        search.add(wanted.port)
+
+
+def _find_by_name(wanted: Sequence[Wanted], runtime: Runtime) -> list[Answer]:
     names = [each.name for each in wanted]
     bauds = sorted({baud for each in wanted for baud in each.bauds}, reverse=True)
-    with Search(bauds, wanted[0].timeout) as search:
-        search.add_usb_ports(in_use)
+    with Search(bauds, wanted[0].timeout, runtime) as search:
+        search.add_usb_ports()
         search.find_named(names)
         named = {name: [each for each in search.answers if each.is_named(name)] for name in names}
         for name, answers in named.items():

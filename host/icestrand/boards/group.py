@@ -1,161 +1,238 @@
-"""One or more sessions, driven as one. A board that fails does not keep a frame from the rest."""
+"""One or more boards, driven as one. A board that fails does not keep a frame from the rest."""
 
+import logging
+import threading
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from functools import partial
+from itertools import accumulate, pairwise
 
-from icestrand_contract.errors import LinkError
+from icestrand_contract.errors import BoardMissing, LinkError
 from icestrand_contract.layout.model import StripSpec
+from icestrand_contract.protocol.status import Status
 
-from ..link.in_step import InStep
+from ..link.discovery import Answer
+from ..link.health import Stopwatch, Trouble
+from ..link.in_step import JointStart
+from ..link.runtime import Runtime
+from ..link.worker import Crew, Worker
+from ..pixels.frame import channel_starts
 from ..pixels.values import Values
-from .finding import Wanted, find_boards, name_board
-from .session import Session
-from .stragglers import Stragglers
+from .board import OpenBoard
+from .finding import Wanted, find_again, with_name
 
-Outcomes = dict[Session, LinkError | None]
-LossHandler = Callable[[Session, LinkError], None]
+_log = logging.getLogger(__name__)
 
-
-def open_boards(wanted: Sequence[Wanted]) -> "Boards":
-    answers = find_boards(wanted)
-    sessions = []
-    with ExitStack() as cleanup:
-        for answer in answers:
-            cleanup.callback(answer.port.close)
-        for each, answer in zip(wanted, answers):
-            try:
-                session = Session(each, answer)
-            except LinkError as error:
-                raise name_board(error, each.name or answer.name) from None
-            cleanup.callback(session.link.close)
-            sessions.append(session)
-        cleanup.pop_all()
-    return Boards(sessions)
+_LOOK_SECONDS = 0.02  # between looks at whether a board has become late
+_THREAD_END_SECONDS = 1.0
 
 
 class Boards:
     """Each call serves every board that it can, and then raises for those that failed.
 
-    With `on_loss` set it raises nothing. A board that is slow to answer misses frames rather than
-    hold up the rest. One that fails is closed, reported there, and left out until `take_back`.
+    With `reconnect`, a board that is lost is looked for, and one that is late misses frames rather
+    than hold up the rest. `tell` is then told when a board goes and when it is back.
+
+    It takes over the answers' ports, and closes them if it fails to start.
     """
 
-    def __init__(self, sessions: Sequence[Session]) -> None:
-        self.sessions = tuple(sessions)
-        self.on_loss: LossHandler | None = None
+    def __init__(
+        self,
+        wanted: Sequence[Wanted],
+        answers: Sequence[Answer],
+        runtime: Runtime,
+        *,
+        reconnect: bool = False,
+    ) -> None:
         self.closed = False
-        self._lost: set[Session] = set()
-        self._failed: set[Session] = set()  # at the last thing that they were asked to do
-        self._in_step = InStep()
-        self._stragglers = Stragglers(sessions)
+        self.tell: Callable[[str], None] | None = None  # by default it is logged as a warning
+        self._reconnect = reconnect
+        self._crew = Crew(runtime, wanted[0].timeout)
+        self._searching = threading.Lock()
+        with ExitStack() as cleanup:
+            for answer in answers:
+                cleanup.callback(answer.port.close)
+            self.members = tuple(map(self._open, range(len(wanted)), wanted, answers))
+            self._workers = [board.worker for board in self.members]
+            cleanup.callback(self.close)
+            for worker in self._workers:
+                worker.start()
+            self._wait_for_replies(lambda worker: worker.sender.is_ready)
+            cleanup.pop_all()
+        sizes = (channel_starts(board.layout.strips)[-1] for board in self.members)
+        self._spans = [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
+
+    @property
+    def timeout(self) -> float:
+        return self._crew.timeout
 
     @property
     def strips(self) -> list[StripSpec]:
         """Those of every board, in the order of a frame."""
-        return [strip for session in self.sessions for strip in session.layout.strips]
+        return [strip for board in self.members for strip in board.layout.strips]
 
     @property
-    def lost(self) -> list[Session]:
-        return [session for session in self.sessions if session in self._lost]
+    def amps(self) -> float | None:
+        known = [amps for board in self.members if (amps := board.amps) is not None]
+        return sum(known) if known else None
 
-    def show(self, parts: Sequence[Values]) -> None:
-        """Takes each session's channels."""
-        too_bright = [each for each in self._ready() if each.fade_would_break_budget()]
-        dimmed = _try_each(too_bright, Session.dim_before_fade)
-        for session, channels in zip(self.sessions, parts):
-            session.encode(channels)
-        self._report(self._stragglers.collect())
-        ready = [session for session in self._ready() if not dimmed.get(session)]
-        outcomes = dimmed | self._send(ready)
-        sent = [session for session in ready if not outcomes[session]]
-        self._report(outcomes | self._wait(sent, Session.wait_for_room))
+    @property
+    def failing(self) -> list[OpenBoard]:
+        return [board for board in self.members if board.worker.trouble]
+
+    @property
+    def frames_shown(self) -> int:
+        """How many of the frames have reached the strips, on the board that showed the most."""
+        with self._crew.news:
+            return max(worker.frames_shown for worker in self._workers)
+
+    def show(self, channels: Values) -> None:
+        """Takes the channels of all the boards. It returns when they begin to go out."""
+        self._check_open()
+        in_step = len(self.members) > 1
+        offers = [
+            board.prepare(channels[span], in_step=in_step)
+            for board, span in zip(self.members, self._spans)
+        ]
+        start = JointStart(self._workers) if in_step else None
+        with self._crew.news:
+            for worker, offer in zip(self._workers, offers):
+                offer.start = start
+                worker.offer(offer)
+            self._wait(self._has_taken_frame)
+        if not any(offer.taken for offer in offers):
+            # With no board to pace it, a plain loop would spin.
+            self._crew.runtime.sleep(min(self.members[0].description.frame_seconds, self.timeout))
+        self._raise_troubles()
 
     def flush(self) -> None:
-        self._each(Session.flush)
+        senders = [worker.sender for worker in self._workers]
+        is_over = self.closed and all(sender.is_up_to_date for sender in senders)
+        if any(sender.offer for sender in senders) and not is_over:
+            self._wait_for_replies(lambda worker: worker.sender.is_up_to_date)
 
-    def ask(self) -> None:
-        """Brings each session's status up to date."""
-        self._each(lambda session: session.link.ask())
+    def statuses(self) -> list[Status]:
+        """Each board's counters, from after all that has been sent."""
+        with self._crew.news:
+            self._wait_for_replies(lambda worker: worker.sender.is_ready)
+            return [worker.sender.status for worker in self._workers]
 
-    def take_back(self, session: Session) -> None:
-        """Looks once for a lost board, and raises LinkError or LayoutError if it is not there.
-
-        It may run in another thread while frames go to the rest. The board gets the newest frame
-        at the next `show` or `flush`.
-        """
-        in_use = [each.link.port.name for each in self.sessions if each not in self._lost]
-        (answer,) = find_boards([session.wanted], in_use)
-        session.resume(answer)
-        self._failed.discard(session)
-        self._lost.discard(session)
-        if self.closed:
-            session.link.close()
+    def probe(self, board: OpenBoard, body: bytes) -> None:
+        """Sends bytes that the board checks and throws away."""
+        self._check_open()
+        with self._crew.news:
+            board.worker.sender.probe = body
+            board.worker.wake()
+            self._wait_for_news(lambda worker: not worker.sender.probe or bool(worker.trouble))
+        self._raise_troubles()
 
     def close(self, patience: float = 0) -> None:
         """Gives the last frame that many seconds to reach the strips. It raises no LinkError."""
-        was_open, self.closed = not self.closed, True
+        self.closed = True
+        now = self._crew.runtime.now
         try:
-            if was_open and patience:
-                self._deliver(patience)
+            with self._crew.news:
+                for worker in self._workers:
+                    worker.stop(patience)
+                self._wait_for_news(lambda worker: worker.is_past_stopping(now()))
         finally:
-            for session in self.sessions:
-                session.link.close()
+            with self._crew.news:
+                for worker in self._workers:
+                    worker.stop(0)
+            for worker in self._workers:
+                worker.join(_THREAD_END_SECONDS)
 
-    def _deliver(self, patience: float) -> None:
-        for session in self.sessions:
-            session.link.cut_off_after(patience)
-        self._stragglers.wait(patience)
-        self._note(self._stragglers.collect())
-        # A board that has just failed would only use up the time.
-        _try_each([each for each in self._ready() if each not in self._failed], Session.flush)
-
-    def _ready(self) -> list[Session]:
-        return [
-            session
-            for session in self.sessions
-            if session not in self._lost and session not in self._stragglers
-        ]
-
-    def _send(self, sessions: Sequence[Session]) -> Outcomes:
-        if len(sessions) == 1:
-            return _try_each(sessions, Session.send)
-        failures = self._in_step.send({each.sender: each.take_newest() for each in sessions})
-        return {session: failures.get(session.sender) for session in sessions}
-
-    def _each(self, action: Callable[[Session], object]) -> None:
-        self._report(self._stragglers.collect())
-        self._report(self._wait(self._ready(), action))
-
-    def _wait(self, sessions: Sequence[Session], action: Callable[[Session], object]) -> Outcomes:
-        if self.on_loss and len(self.sessions) > 1:
-            self._stragglers.run(sessions, action)
-            return self._stragglers.collect()
-        return _try_each(sessions, action)
-
-    def _note(self, outcomes: Outcomes) -> None:
-        for session, error in outcomes.items():
-            if error:
-                self._failed.add(session)
-            else:
-                self._failed.discard(session)
-
-    def _report(self, outcomes: Outcomes) -> None:
-        self._note(outcomes)
-        errors = {each: name_board(error, each.name) for each, error in outcomes.items() if error}
-        if self.on_loss and not self.closed:
-            for session, error in errors.items():
-                session.link.close()
-                self._lost.add(session)
-                self.on_loss(session, error)
-        elif errors:
-            raise LinkError(" Also, ".join(map(str, errors.values())))
-
-
-def _try_each(sessions: Sequence[Session], action: Callable[[Session], object]) -> Outcomes:
-    outcomes: Outcomes = dict.fromkeys(sessions)
-    for session in sessions:
+    def _open(self, number: int, wanted: Wanted, answer: Answer) -> OpenBoard:
+        find = partial(self._find_again, number) if self._reconnect else None
         try:
-            action(session)
+            worker = Worker(self._crew, answer, find, partial(self._note_trouble, number))
         except LinkError as error:
-            outcomes[session] = error
-    return outcomes
+            raise LinkError(with_name(str(error), wanted.name or answer.name)) from None
+        return OpenBoard(wanted, worker)
+
+    def _find_again(self, number: int) -> Answer | None:
+        """Runs in the worker's thread. Two searches at once would hold each other's ports."""
+        board = self.members[number]
+        if not self._searching.acquire(blocking=False):
+            return None
+        try:
+            in_use = [worker.port.name for worker in self._workers if worker.holds_port]
+            return find_again(board.wanted, board.worker.found, in_use, self._crew.runtime)
+        finally:
+            self._searching.release()
+
+    def _note_trouble(self, number: int, trouble: Trouble | None) -> None:
+        board = self.members[number]
+        if not trouble:
+            title = f" {board.name or board.port_name!r}" if len(self.members) > 1 else ""
+            text = f"The board{title} is back."
+        else:
+            opening = "Error" if trouble.lasting else "Waiting for the board"
+            text = f"{opening}: {with_name(trouble.text, board.name)}"
+        # What is raised at the program's next call needs no warning besides.
+        is_raised = not self._reconnect or (trouble and trouble.lasting)
+        _log.log(logging.INFO if self.tell or is_raised else logging.WARNING, "%s", text)
+        if self.tell:
+            self.tell(text)
+
+    def _has_taken_frame(self, worker: Worker) -> bool:
+        if worker.has_taken_offer or worker.trouble:
+            return True
+        now = self._crew.runtime.now()
+        may_be_left_behind = self._reconnect and not worker.is_answering(now)
+        return may_be_left_behind and any(each.is_answering(now) for each in self._workers)
+
+    def _wait_for_replies(self, done: Callable[[Worker], bool]) -> None:
+        """Waits until `done` holds for each board, by the reply to a new request."""
+        self._check_open()
+        absence = Stopwatch()
+
+        def is_settled(worker: Worker) -> bool:
+            if not (trouble := worker.trouble):
+                return worker.sender.has_answered and done(worker)
+            absence.tick(self._crew.runtime.now(), running=True)
+            return not self._reconnect or trouble.lasting or absence.seconds > self.timeout
+
+        with self._crew.news:
+            for worker in self._workers:
+                worker.sender.ask()
+                worker.wake()
+            self._wait_for_news(is_settled)
+            self._check_open()  # another thread may have closed it
+            self._raise_troubles()
+            if failing := self.failing:
+                raise BoardMissing(_explain(failing))
+
+    def _wait_for_news(self, done: Callable[[Worker], bool]) -> None:
+        """`_wait`, with the workers passing on each reply at once."""
+        self._crew.program_waits = True
+        try:
+            self._wait(done)
+        finally:
+            self._crew.program_waits = False
+
+    def _wait(self, done: Callable[[Worker], bool]) -> None:
+        """The caller holds the lock. Each `done` must come true when a board is in trouble."""
+        while not all(done(worker) or worker.has_stopped for worker in self._workers):
+            self._crew.runtime.wait(self._crew.news, _LOOK_SECONDS)
+            for worker in self._workers:  # one that is stuck in a write cannot do this itself
+                worker.sender.tick(self._crew.runtime.now())
+
+    def _raise_troubles(self) -> None:
+        with self._crew.news:
+            failed = [
+                board
+                for board in self.members
+                if (trouble := board.worker.trouble) and (trouble.lasting or not self._reconnect)
+            ]
+            if failed:
+                raise LinkError(_explain(failed))
+
+    def _check_open(self) -> None:
+        if self.closed:
+            raise LinkError("the connection is closed. Connect again.")
+
+
+def _explain(boards: Sequence[OpenBoard]) -> str:
+    troubles = ((board.worker.trouble, board.name) for board in boards)
+    return " Also, ".join(with_name(trouble.text, name) for trouble, name in troubles if trouble)

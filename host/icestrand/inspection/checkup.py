@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 from icestrand_contract.errors import LinkError
 
-from ..boards.finding import name_board
-from ..boards.session import Session
-from ..connection import Connection, sessions_of
+from ..boards.board import OpenBoard
+from ..boards.finding import with_name
+from ..boards.group import Boards
 from .patterns import patterns
 from .probing import probe_link
 
@@ -18,7 +18,7 @@ _HOW_TO_READ_NUMBERS = (
 
 
 def run_checkup(
-    leds: Connection,
+    boards: Boards,
     tell: Callable[[str], None],
     *,
     hold: float,
@@ -26,32 +26,32 @@ def run_checkup(
     only: int | None,
 ) -> None:
     """Tests each link, then shows each pattern for `hold` seconds, and leaves the numbers lit."""
-    frames = dict(patterns(leds, only))
+    frames = dict(patterns(boards, only))
     if link_seconds:
-        for session in sessions_of(leds):
-            label = f"Link to {session.link.port.name}" if len(sessions_of(leds)) > 1 else "Link"
-            _check_link(session, link_seconds, label, tell)
+        for board in boards.members:
+            _check_link(boards, board, link_seconds, tell)
     for name, frame in frames.items():
-        leds.show(frame)
-        leds.flush()
+        boards.show(frame.channels)
+        boards.flush()
         if name == "numbers":
-            tell(f"Each strip shows its number ({leds.amps:.2f} A). {_HOW_TO_READ_NUMBERS}")
+            tell(f"Each strip shows its number ({boards.amps:.2f} A). {_HOW_TO_READ_NUMBERS}")
         else:
-            tell(f"Each strip shows {name} ({leds.amps:.2f} A).")
+            tell(f"Each strip shows {name} ({boards.amps:.2f} A).")
         time.sleep(hold)
-    leds.show(frames["numbers"])
-    leds.flush()
+    boards.show(frames["numbers"].channels)
+    boards.flush()
     tell("If red, green and blue came in another order, set `order` in the layout.")
 
 
-def _check_link(session: Session, seconds: float, label: str, tell: Callable[[str], None]) -> None:
-    try:
-        result = probe_link(session, seconds)
-        tell(f"{label}: {result}.")
-        if result.errors:
-            raise LinkError(
-                f"the link is not clean. Try a shorter cable, or set baud = {result.lower_baud:_} "
-                "under [link], then build and flash again."
-            )
-    except LinkError as error:
-        raise name_board(error, session.name) from None
+def _check_link(
+    boards: Boards, board: OpenBoard, seconds: float, tell: Callable[[str], None]
+) -> None:
+    label = f"Link to {board.port_name}" if len(boards.members) > 1 else "Link"
+    result = probe_link(boards, board, seconds)
+    tell(f"{label}: {result}.")
+    if result.errors:
+        cure = (
+            f"the link is not clean. Try a shorter cable, or set baud = {result.lower_baud:_} "
+            "under [link], then build and flash again."
+        )
+        raise LinkError(with_name(cure, board.name))

@@ -4,44 +4,44 @@ from dataclasses import asdict
 
 from icestrand_contract.layout.model import LayoutSpec, StripSpec, Supply
 from icestrand_contract.protocol.packets import VERSION
+from icestrand_contract.protocol.status import Status
 from icestrand_contract.protocol.usb_chips import LIKELY_BAUDS
 
-from ..boards.session import Session
+from ..boards.board import OpenBoard
 
 STRIP_HEADINGS = ("strip", "name", "chip", "length", "order", "wiring")
 
 
-def summary(session: Session) -> list[str]:
-    description = session.description
+def summary(board: OpenBoard) -> list[str]:
+    description = board.description
     built = description.layout
     title = f"{built.board} named {built.name!r}" if built.name else built.board
     lines = [
-        f"{title} on {session.link.port.name} at {description.baud:,} baud, protocol {VERSION}.",
-        f"Options: {', '.join(_options(session)) or 'none'}.",
+        f"{title} on {board.port_name} at {description.baud:,} baud, protocol {VERSION}.",
+        f"Options: {', '.join(_options(board)) or 'none'}.",
         f"Current budget: {_budgets(built)}.",
     ]
-    if session.wanted.layout and _budgets(session.layout) != _budgets(built):
-        lines.append(f"Current budget of the layout, which decides: {_budgets(session.layout)}.")
+    if board.wanted.layout and _budgets(board.layout) != _budgets(built):
+        lines.append(f"Current budget of the layout, which decides: {_budgets(board.layout)}.")
     return lines
 
 
-def strip_rows(session: Session, first: int) -> list[tuple[object, ...]]:
+def strip_rows(board: OpenBoard, first: int) -> list[tuple[object, ...]]:
     """A row for each strip, under STRIP_HEADINGS. They are numbered from `first`."""
     return [
         (number, strip.name, strip.chip, strip.length, strip.order, _wiring(strip, first))
-        for number, strip in enumerate(session.layout.strips, first)
+        for number, strip in enumerate(board.layout.strips, first)
     ]
 
 
-def counters(session: Session) -> list[str]:
-    status = session.status
+def counters(board: OpenBoard, status: Status) -> list[str]:
     lines = [f"{key.replace('_', ' ').capitalize()}: {n}" for key, n in asdict(status).items()]
-    if session.probed:
+    if board.worker.found.probed:
         lines.append(
             "Link errors are counted from when the board's baud was found. "
             "`icestrand test` checks the cable."
         )
-    elif status.link_errors and session.description.baud != LIKELY_BAUDS[0]:
+    elif status.link_errors and board.description.baud != LIKELY_BAUDS[0]:
         lines.append(
             "Link errors include a few for each earlier search for this board's baud, which are "
             "harmless. `icestrand test` checks the cable."
@@ -49,19 +49,19 @@ def counters(session: Session) -> list[str]:
     return lines
 
 
-def unapplied_settings(session: Session) -> str:
+def unapplied_settings(board: OpenBoard) -> str:
     """One line on what the board's layout asked for and only that layout supplies; or nothing."""
-    keys = session.description.host_settings
-    if session.wanted.layout or not keys:
+    keys = board.description.host_settings
+    if board.wanted.layout or not keys:
         return ""
     return (
-        f"The board on {session.link.port.name} was built from a layout with {', '.join(keys)}: "
+        f"The board on {board.port_name} was built from a layout with {', '.join(keys)}: "
         "not applied unless you give that layout with --layout."
     )
 
 
-def _options(session: Session) -> list[str]:
-    description = session.description
+def _options(board: OpenBoard) -> list[str]:
+    description = board.description
     settings, repeat_hz = description.layout.settings, description.layout.repeat_hz
     options = {
         "compression": description.unpack_ns,

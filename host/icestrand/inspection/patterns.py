@@ -15,8 +15,8 @@ from icestrand_contract.layout.model import (
     worst_amps,
 )
 
-from ..boards.session import Session
-from ..connection import Connection, boards_of, sessions_of
+from ..boards.board import OpenBoard
+from ..boards.group import Boards
 from ..pixels.frame import Frame
 
 _TARGET_AMPS = 1.0
@@ -24,16 +24,16 @@ _TOP_LEVEL = 24  # of 255: plain to see, and not dazzling
 _COLORS = ("red", "green", "blue", "white")
 
 
-def patterns(leds: Connection, only: int | None = None) -> Iterator[tuple[str, Frame]]:
+def patterns(boards: Boards, only: int | None = None) -> Iterator[tuple[str, Frame]]:
     """The strips' numbers, then each colour, dimly. It turns colour correction off."""
-    strips = boards_of(leds).strips
+    strips = boards.strips
     if only is not None and not 0 <= only < len(strips):
         raise LayoutError(f"there is no strip {only}. Use 0 to {len(strips) - 1}.")
     lit = dict(enumerate(strips)) if only is None else {only: strips[only]}
-    for session in sessions_of(leds):
-        _turn_correction_off(session)
+    for board in boards.members:
+        _turn_correction_off(board)
 
-    frame = leds.frame()
+    frame = Frame(strips)
     for number, strip in lit.items():
         tens, units = divmod(number, 10)
         code = ["white", *["red"] * tens, None, *["green"] * units]
@@ -45,17 +45,17 @@ def patterns(leds: Connection, only: int | None = None) -> Iterator[tuple[str, F
 
     level = _dim_level(list(lit.values()))
     for color in _COLORS:
-        frame = leds.frame()
+        frame = Frame(strips)
         for number, strip in lit.items():
             frame[number] = level * _dies(strip, color)
         yield color, frame
 
 
-def _turn_correction_off(session: Session) -> None:
+def _turn_correction_off(board: OpenBoard) -> None:
     """A gamma or a low brightness would turn such dim patterns black. The budget stays."""
-    session.color = Color()
-    strips = tuple(replace(strip, tint=Tint()) for strip in session.layout.strips)
-    session.change_layout(replace(session.layout, strips=strips))
+    board.color = Color()
+    strips = tuple(replace(strip, tint=Tint()) for strip in board.layout.strips)
+    board.change_layout(replace(board.layout, strips=strips))
 
 
 def _dim_level(strips: Sequence[StripSpec]) -> int:

@@ -5,11 +5,11 @@ from math import ceil
 
 import numpy as np
 
-from icestrand_contract.protocol.packets import Request
+from icestrand_contract.protocol.status import counter_rise
 from icestrand_contract.protocol.usb_chips import LIKELY_BAUDS
 
-from ..boards.session import Session
-from ..link.replies import link_errors_since
+from ..boards.board import OpenBoard
+from ..boards.group import Boards
 
 _PROBE_BYTES = 1024
 
@@ -31,15 +31,14 @@ class LinkResult:
         )
 
 
-def probe_link(session: Session, seconds: float) -> LinkResult:
+def probe_link(boards: Boards, board: OpenBoard, seconds: float) -> LinkResult:
     """Fills the wire for `seconds` with noise that the board checks and does not show."""
-    link, description = session.link, session.description
+    description, number = board.description, boards.members.index(board)
     packets = ceil(seconds / description.byte_seconds / _PROBE_BYTES)
     rng = np.random.default_rng(0)
-    before = link.ask().status.link_errors
+    before = boards.statuses()[number]
     for _ in range(packets):
-        link.send(Request.PROBE, rng.bytes(_PROBE_BYTES))
-        link.wait(link.has_room)
-    errors = link_errors_since(before, link.ask().status)
+        boards.probe(board, rng.bytes(_PROBE_BYTES))
+    errors = counter_rise("link_errors", before, boards.statuses()[number])
     # Damage can split a packet in two, and the board counts both halves.
     return LinkResult(description.baud, packets, min(errors, packets))

@@ -24,57 +24,62 @@ _QUEUE_SHARE = 0.9  # of the board's queue that a video frame may fill, by our e
 class Coded:
     """A frame as the body of a request."""
 
+    frame: bytes
+    description: Description  # of the board that it is coded for
     kind: Request
     body: bytes
-    pad: int  # the delimiters that must follow it, while the board finishes decoding
-    builds_on_base: bool = False
+    pad: int = 0  # the delimiters that must follow it, while the board finishes decoding
+    base: Base | None = None  # the frame that it builds on
 
     @property
     def wire_bytes(self) -> int:
         return len(self.body) + self.pad
 
+    @cached_property
+    def decode_seconds(self) -> float:
+        """From the packet's end until the board has the frame."""
+        padded = self.pad * self.description.byte_seconds
+        if self.kind != Request.FRAME_LZ4:
+            return padded
+        # A block's padding may be a rough bound. Half of it is then often close enough.
+        if padded / 2 < _CLOSE_ENOUGH_SECONDS:
+            return padded / 2
+        return lz4_lag_seconds(self.body, self.description)
+
 
 class FrameCoder:
+    """Only one thread at a time may use it, since the video encoder keeps its working arrays."""
+
     def __init__(self, description: Description) -> None:
-        self._description = description
+        self.description = description
 
     def code(self, frame: bytes, base: Base | None = None) -> Coded:
         """`base` is the frame that the board will hold by then, if that is known."""
-        best = Coded(Request.FRAME, frame, 0)
-        if self._description.unpack_ns:
+        best = Coded(frame, self.description, Request.FRAME, frame)
+        if self.description.unpack_ns:
             best = min(best, self._as_lz4(frame), key=lambda coded: coded.wire_bytes)
         if self._video_may_beat(best, frame, base) and (video := self._as_video(frame, base)):
             best = min(best, video, key=lambda coded: coded.wire_bytes)
         return best
 
-    def decode_seconds(self, coded: Coded) -> float:
-        """From the packet's end until the board has the frame."""
-        padded = coded.pad * self._description.byte_seconds
-        if coded.kind != Request.FRAME_LZ4:
-            return padded
-        # A block's padding may be a rough bound. Half of it is then often close enough.
-        if padded / 2 < _CLOSE_ENOUGH_SECONDS:
-            return padded / 2
-        return lz4_lag_seconds(coded.body, self._description)
-
     @cached_property
     def _video_encoder(self) -> "VideoEncoder":
         from .video.encoder import VideoEncoder  # here, to keep `import icestrand` quick
 
-        return VideoEncoder(self._description.layout)
+        return VideoEncoder(self.description.layout)
 
     def _as_lz4(self, frame: bytes) -> Coded:
-        description = self._description
+        description = self.description
         block = lz4.block.compress(frame, store_size=False)
         pad = lz4_worst_padding(len(frame), len(block), description)
         # Following a block through takes time, so do it only where it gains frames.
         if len(block) + pad > description.slot_bytes and len(block) < len(frame) / 3:
             pad = min(pad, ceil(lz4_lag_seconds(block, description) / description.byte_seconds))
-        return Coded(Request.FRAME_LZ4, block, pad)
+        return Coded(frame, description, Request.FRAME_LZ4, block, pad)
 
     def _video_may_beat(self, best: Coded, frame: bytes, base: Base | None) -> bool:
         """Coding video takes ten times as long as the rest of `show`, so it must be worth a try."""
-        description = self._description
+        description = self.description
         if not description.video_ns:
             return False
         decoding = len(frame) * description.video_ns * 1e-9 / description.byte_seconds
@@ -86,11 +91,11 @@ class FrameCoder:
 
     def _as_video(self, frame: bytes, base: Base | None) -> Coded | None:
         """None if the decoder would fall so far behind that the board's queue overflows."""
-        description = self._description
+        description = self.description
         for slowly in (False, True):
             body = self._video_encoder.encode(frame, base, slowly=slowly)
             lag = video_lag(body.block_ends, body.block_sizes, len(body.data), description)
             if lag.most_bytes <= _QUEUE_SHARE * description.queue_bytes:
                 pad = ceil(lag.seconds / description.byte_seconds)
-                return Coded(Request.FRAME_VIDEO, body.data, pad, builds_on_base=base is not None)
+                return Coded(frame, description, Request.FRAME_VIDEO, body.data, pad, base)
         return None

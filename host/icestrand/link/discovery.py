@@ -1,7 +1,7 @@
 """Finds the ports and the bauds at which boards answer."""
 
+import logging
 import sys
-import time
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -9,14 +9,18 @@ from itertools import cycle
 
 from icestrand_contract.errors import LinkError
 from icestrand_contract.protocol.description import Description
+from icestrand_contract.protocol.frame_order import frame_bytes
 from icestrand_contract.protocol.packets import BITS_PER_BYTE, PREAMBLE, Packet, Request, encode
 from icestrand_contract.protocol.usb_chips import MACOS_TOP_BAUD
 
 from .port import Port, Stream, find_ports, open_port
 from .replies import ReplyParser
+from .runtime import Runtime
+
+_log = logging.getLogger(__name__)
 
 _TRY_SECONDS = 0.1
-_TRY_BYTES = 1000  # a long description takes its time at a low baud
+LONGEST_REPLY_BYTES = 1000  # a long description takes its time at a low baud
 
 
 @dataclass(frozen=True)
@@ -48,10 +52,11 @@ class _Silent:
 class Search:
     """Asks some ports at once. On leaving a `with` block it closes all that were not taken."""
 
-    def __init__(self, bauds: Sequence[int], timeout: float) -> None:
+    def __init__(self, bauds: Sequence[int], timeout: float, runtime: Runtime) -> None:
         self.answers: list[Answer] = []
         self._bauds = bauds
         self._timeout = timeout
+        self._runtime = runtime
         self._silent: list[_Silent] = []
         self._failures: list[str] = []
 
@@ -78,16 +83,17 @@ class Search:
                 except LinkError as error:
                     self._failures.append(str(error))
 
-    def find_any(self) -> None:
-        self._ask_until(lambda: bool(self.answers))
+    def find_first(self, is_wanted: Callable[[Answer], bool]) -> Answer | None:
+        self._ask_until(lambda: any(map(is_wanted, self.answers)))
+        return next(filter(is_wanted, self.answers), None)
 
     def find_named(self, names: Collection[str]) -> None:
-        """It hears out the try in which the last one answers, so that a namesake is noticed."""
+        """Finishes asking the other ports, to notice two boards with one name."""
 
         def all_found() -> bool:
             return all(any(each.is_named(name) for each in self.answers) for name in names)
 
-        self._ask_until(all_found, hear_out=True)
+        self._ask_until(all_found, finish_try=True)
 
     def take(self, answer: Answer) -> Answer:
         """Leaves the answer's port for the caller to close."""
@@ -105,33 +111,41 @@ class Search:
         silence = [self._explain_silence()] if self._silent else []
         return " ".join(silence + self._failures)
 
-    def _ask_until(self, done: Callable[[], bool], *, hear_out: bool = False) -> None:
-        deadline = time.monotonic() + self._timeout
+    def _ask_until(self, done: Callable[[], bool], *, finish_try: bool = False) -> None:
+        """Tries the bauds in turn, on all the silent ports."""
+        seconds_left = self._timeout  # not a deadline, which would pass while a host is suspended
         for attempt, baud in enumerate(cycle(self._bauds)):
-            if done() or not self._silent or time.monotonic() >= deadline:
+            if done() or not self._silent or seconds_left <= 0:
                 return
             for silent in list(self._silent):
                 with self._dropped_on_failure(silent):
                     self._ask(silent, baud)
             # Ever more slowly, or the requests would pile up in front of a simulated board.
             rounds = 1 + attempt // len(self._bauds)
-            patience = _TRY_SECONDS * rounds + _TRY_BYTES * BITS_PER_BYTE / baud
-            until = min(deadline, time.monotonic() + patience)
-            while time.monotonic() < until:
+            patience = min(
+                seconds_left, _TRY_SECONDS * rounds + LONGEST_REPLY_BYTES * BITS_PER_BYTE / baud
+            )
+            seconds_left -= patience
+            until = self._runtime.now() + patience
+            while True:
                 for silent in list(self._silent):
                     with self._dropped_on_failure(silent):
                         self._listen(silent)
-                if not self._silent or (done() and not hear_out):
+                if not self._silent or (done() and not finish_try):
                     return
-                time.sleep(0.001)
+                if self._runtime.now() >= until:
+                    break
+                self._runtime.sleep(0.001)
 
     def _ask(self, silent: _Silent, baud: int) -> None:
         port = silent.port
         if port.set_baud(baud):
+            _log.debug("%s: asking at %d baud", port.name, baud)
             silent.tried.append(baud)
             port.write(PREAMBLE + encode(Packet(Request.DESCRIBE, 0)))
             return
         port.read()  # a port that has gone takes no baud either, and this says so
+        _log.info("%s: the driver refuses %d baud", port.name, baud)
         silent.refused.add(baud)
         if silent.refused == set(self._bauds):
             cure = _macos_cure(baud) or "Set a lower [link] baud, then build and flash again."
@@ -141,8 +155,9 @@ class Search:
         for reply in silent.parser.feed(silent.port.read()):
             if isinstance(reply, Description):
                 # A simulated board hears every try, and may just have been slow to answer.
-                tried = silent.tried[:1] if silent.port.virtual else silent.tried
+                tried = silent.tried[:1] if silent.port.simulated else silent.tried
                 probed = any(baud != reply.baud for baud in tried)
+                _log_answer(silent.port, reply)
                 self.answers.append(Answer(silent.port, reply, probed))
                 self._silent.remove(silent)
                 return
@@ -160,7 +175,7 @@ class Search:
     def _explain_silence(self) -> str:
         names = " or ".join(silent.port.name for silent in self._silent)
         fact = f"no answer on {names} within {self._timeout:g} s."
-        if self._silent[0].port.virtual:
+        if self._silent[0].port.simulated:
             cure = (
                 "A virtual board takes one host at a time: close the other, or raise the timeout."
             )
@@ -172,6 +187,17 @@ class Search:
             f"Flash the board (`icestrand flash`), and check the port and the baud: tried {rates}."
         )
         return " ".join(filter(None, (fact, _macos_cure(max(self._bauds)), cure)))
+
+
+def _log_answer(port: Port, description: Description) -> None:
+    layout = description.layout
+    _log.info(
+        "%s: found %s named %r at %d baud: %d strips, %d bytes a frame, refresh_ns %d, "
+        "unpack_ns %d, video_ns %d, dither %s, interpolate %s, blank_after %s",
+        *(port.name, layout.board, layout.name, description.baud, len(layout.strips)),
+        *(frame_bytes(layout), description.refresh_ns, description.unpack_ns, description.video_ns),
+        *(layout.settings.dither, layout.settings.interpolate, layout.settings.blank_after),
+    )
 
 
 def _macos_cure(baud: int) -> str:

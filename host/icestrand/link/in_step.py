@@ -1,4 +1,4 @@
-"""Sends each of several boards a frame, so that their strips start together.
+"""Times one frame on several boards, so that their strips start together.
 
 A board shows a frame as soon as it has decoded the last byte. So every wire starts at the same
 moment, and the shorter packets get delimiters in front:
@@ -11,108 +11,104 @@ The host's clock sets each start, and waits until every wire has run dry. Wires 
 a break would keep any offset between them, and their crystals would add to it.
 """
 
-import time
-from collections.abc import Mapping
-from contextlib import ExitStack
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
-from icestrand_contract.errors import LinkError
 from icestrand_contract.protocol.description import Description
-from icestrand_contract.protocol.packets import longest_request
 
-from .coding import Coded
-from .sender import Sender
-
-# A write blocks until the bridge has room. With pieces of half the smallest bridge's buffer, each
-# wire holds enough to last while the host waits on another.
-_PIECE_BYTES = 512
-_SOCKET_PIECE_BYTES = 8192  # a socket buffers far more
+# A wire may fall this far behind the plan before the others wait for it. Without that allowance,
+# each late wake-up of each thread would slow the whole show.
+SLACK_SECONDS = 0.001
 _REPEAT_MARGIN_SECONDS = 0.001  # how far off the host's idea of a repeat's time may be
+_REMEMBERED_WRITES = 16
 
 
-class InStep:
+class Member(Protocol):
+    """The worker of one of the boards."""
+
+    def is_getting_ready(self, start: "JointStart", now: float) -> bool:
+        """Whether the others should wait for it to say that it is ready."""
+
+    def wake(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Readiness:
+    """How soon one board could start the frame."""
+
+    description: Description
+    wire_free_at: float
+    latency: float  # from the packet's first byte until the board has decoded it
+    last_start: float  # when its strips began the frame before
+
+
+class Timing(NamedTuple):
+    wires_at: float
+    strips_at: float
+
+
+class JointStart:
+    """Each board says when it is ready. Once all have, or the rest are late, the time is set."""
+
+    def __init__(self, members: Sequence[Member]) -> None:
+        self._members = members
+        self._ready: list[Readiness] = []
+        self._timing: Timing | None = None
+
+    def join(self, readiness: Readiness) -> None:
+        self._ready.append(readiness)
+
+    def timing(self, now: float) -> Timing | None:
+        """None while a board is still getting ready."""
+        if self._timing or any(each.is_getting_ready(self, now) for each in self._members):
+            return self._timing
+        self._timing = _earliest_timing(self._ready, now)
+        for each in self._members:
+            each.wake()
+        return self._timing
+
+
+class HoldUps:
+    """Notices from a write's end that USB has held a wire up, which leaves it behind the others.
+
+    A write ends when the rest fits in the buffers, whose size the host is not told. So it learns
+    by how much a write usually ends before its wire does.
+    """
+
     def __init__(self) -> None:
-        self._started_at: float | None = None  # when the strips began the last frame
-        self._strips_free_at = 0.0  # when every board will have ended that refresh
+        self._leads: deque[float] = deque(maxlen=_REMEMBERED_WRITES)
 
-    def send(self, frames: Mapping[Sender, tuple[bytes, bytes | None]]) -> dict[Sender, LinkError]:
-        """Takes each sender's frame and table. Returns the failures, which stop no other board."""
-        failures: dict[Sender, LinkError] = {}
-        with ExitStack() as locks:
-            coded = {}
-            for sender, (frame, table) in frames.items():
-                locks.enter_context(sender.link.lock)
-                try:
-                    coded[sender] = sender.prepare(frame, table)
-                except LinkError as error:
-                    failures[sender] = error
-            if coded:
-                self._send_coded(coded, failures)
-        return failures
-
-    def _send_coded(self, coded: dict[Sender, Coded], failures: dict[Sender, LinkError]) -> None:
-        decoding = {sender: sender.coder.decode_seconds(coded[sender]) for sender in coded}
-        latency = max(
-            _packet_seconds(coded[sender], sender.description) + decoding[sender]
-            for sender in coded
-        )
-        wire_bytes = {}
-        for sender in coded:
-            ends_at = round((latency - decoding[sender]) / sender.description.byte_seconds)
-            try:
-                wire_bytes[sender] = sender.wrap(coded[sender], ends_at)
-            except LinkError as error:
-                failures[sender] = error
-        pieces = _in_order_of_time(wire_bytes)
-
-        # A board that was still busy with the last frame would start later than the others.
-        wires_free_at = max(time.perf_counter(), *(each.link.free_at for each in coded))
-        start = max(self._strips_free_at, wires_free_at + latency)
-        for _ in coded:  # waiting for one board's repeat gives the others time to begin theirs
-            for sender in coded:
-                arriving = _packet_seconds(coded[sender], sender.description) + decoding[sender]
-                start = max(start, self._repeat_ends_at(sender.description, start - arriving))
-        _sleep_until(start - latency)
-
-        refresh = max(sender.description.refresh_ns for sender in coded) * 1e-9
-        self._started_at = time.perf_counter() + latency
-        self._strips_free_at = self._started_at + refresh
-        for sender, piece in pieces:
-            if sender not in failures:
-                try:
-                    sender.link.write(piece)
-                except LinkError as error:
-                    failures[sender] = error
-
-    def _repeat_ends_at(self, description: Description, packet_at: float) -> float:
-        """When a board ends the last repeat that it begins before a packet; 0 if there is none.
-
-        With `repeat_hz`, a board repeats a frame at that rate, until the next begins to arrive.
-        """
-        rate = description.layout.repeat_hz
-        busy = description.refresh_ns * 1e-9 + _REPEAT_MARGIN_SECONDS
-        has_gaps = (busy + 2 * _REPEAT_MARGIN_SECONDS) * rate < 1  # or waiting would gain nothing
-        if self._started_at is None or not has_gaps:
-            return 0.0
-        repeats = int((packet_at + _REPEAT_MARGIN_SECONDS - self._started_at) * rate)
-        return self._started_at + repeats / rate + busy if repeats > 0 else 0.0
+    def delay(self, lead: float) -> float:
+        """How far the wire is behind the plan, if a write ended `lead` seconds before it."""
+        usual = self._leads or [0.0]
+        delay = max(usual) - lead if lead < min(usual) - SLACK_SECONDS else 0.0
+        self._leads.append(max(0, lead + delay))
+        return delay
 
 
-def _packet_seconds(coded: Coded, description: Description) -> float:
-    return longest_request(len(coded.body)) * description.byte_seconds
+def _earliest_timing(boards: Sequence[Readiness], now: float) -> Timing:
+    latency = max(each.latency for each in boards)
+    wires_free_at = max(now, *(each.wire_free_at for each in boards))
+    # A board that was still busy with the last frame would start later than the others.
+    strips_free_at = max(each.last_start + each.description.refresh_ns * 1e-9 for each in boards)
+    start = max(strips_free_at, wires_free_at + latency)
+    for _ in boards:  # waiting for one board's repeat gives the others time to begin theirs
+        for each in boards:
+            start = max(start, _repeat_ends_at(each, start - each.latency))
+    return Timing(wires_at=start - latency, strips_at=start)
 
 
-def _in_order_of_time(wire_bytes: dict[Sender, bytes]) -> list[tuple[Sender, bytes]]:
-    """Everyone's bytes in pieces, sorted by when their wires will need them."""
-    timed = []
-    for sender, data in wire_bytes.items():
-        size = _SOCKET_PIECE_BYTES if sender.link.port.virtual else _PIECE_BYTES
-        for start in range(0, len(data), size):
-            seconds = start * sender.description.byte_seconds
-            timed.append((seconds, sender, data[start : start + size]))
-    timed.sort(key=lambda piece: piece[0])
-    return [(sender, piece) for _, sender, piece in timed]
+def _repeat_ends_at(board: Readiness, packet_at: float) -> float:
+    """When a board ends the last repeat that it begins before a packet; 0 if there is none.
 
-
-def _sleep_until(moment: float) -> None:
-    while (seconds := moment - time.perf_counter()) > 0:
-        time.sleep(seconds)
+    With `repeat_hz`, a board repeats a frame at that rate, until the next begins to arrive.
+    """
+    rate = board.description.layout.repeat_hz
+    busy = board.description.refresh_ns * 1e-9 + _REPEAT_MARGIN_SECONDS
+    has_gaps = (busy + 2 * _REPEAT_MARGIN_SECONDS) * rate < 1  # or waiting would gain nothing
+    if board.last_start < 0 or not has_gaps:
+        return 0.0
+    repeats = int((packet_at + _REPEAT_MARGIN_SECONDS - board.last_start) * rate)
+    return board.last_start + repeats / rate + busy if repeats > 0 else 0.0

@@ -1,7 +1,11 @@
 """Finds and opens serial ports, and turns their failures into clear errors."""
 
 import errno
+import logging
+import select
+import socket
 import sys
+import time
 from contextlib import suppress
 from typing import Any, Protocol
 
@@ -20,11 +24,19 @@ else:
     # What pyserial lets through when a device goes away while it is being set up.
     _PORT_ERRORS = (OSError, ValueError, termios.error)
 
+_log = logging.getLogger(__name__)
+
+_WRITE_SECONDS = 0.02  # then the worker looks at the replies, and at whether it should stop
+_PIECE_BYTES = 16_384  # more than a driver takes at once
+_SOCKET_BYTES = 2048  # with the simulated board's own, about what a serial driver holds
 _NAME_ONE = "name a port such as /dev/ttyUSB1, COM4 or socket://127.0.0.1:7000."
 
 
 class Stream(Protocol):
-    """What is used of a pyserial port. `read` must return at once."""
+    """What is used of a pyserial port. `read` must return at once.
+
+    `write` may block. It returns how many bytes it took, or None for all.
+    """
 
     def read(self, size: int, /) -> bytes: ...
     def write(self, data: bytes, /) -> int | None: ...
@@ -32,10 +44,15 @@ class Stream(Protocol):
 
 
 class Port:
+    """An open port. Only `interrupt` is for another thread than the one that uses it."""
+
     def __init__(self, stream: Stream, name: str) -> None:
         self.stream = stream
         self.name = name
-        self.virtual = name.lower().startswith("socket://")
+        self.simulated = name.lower().startswith("socket://")
+        # With a file descriptor we wait for room ourselves, so a stall tears no packet.
+        self._descriptor = _descriptor_of(stream)
+        self._closed = False
 
     def read(self) -> bytes:
         try:
@@ -43,10 +60,13 @@ class Port:
         except OSError as error:
             raise self._gone(error) from None
 
-    def write(self, data: bytes) -> None:
-        """A failure may tear a packet, which is why each request opens with delimiters."""
+    def write(self, data: bytes | memoryview) -> int:
+        """Returns how many bytes the port took. Where it can, it gives up after a moment."""
         try:
-            self.stream.write(data)
+            if self._descriptor is not None:
+                return self._write_as_room_comes(data, self._descriptor)
+            count = self.stream.write(bytes(data))
+            return len(data) if count is None else count
         except serial.SerialTimeoutException:
             raise LinkError(
                 f"{self.name} has stopped taking data. Plug the board in again; "
@@ -54,6 +74,12 @@ class Port:
             ) from None
         except OSError as error:
             raise self._gone(error) from None
+
+    def interrupt(self) -> None:
+        """Ends a write that blocks, if the stream has a way to."""
+        if self._descriptor is None and (cancel := getattr(self.stream, "cancel_write", None)):
+            with suppress(*_PORT_ERRORS):
+                cancel()
 
     def set_baud(self, baud: int) -> bool:
         """False if the port's driver refuses the rate."""
@@ -65,27 +91,53 @@ class Port:
         return True
 
     def set_write_timeout(self, seconds: float) -> None:
+        """Bounds a write that can do nothing but block."""
         # The RFC 2217 handler has no write timeout, and refuses every later setting with one.
         able = not self.name.lower().startswith("rfc2217://")
         if able and isinstance(self.stream, serial.SerialBase):
             try:
-                self.stream.write_timeout = seconds
+                self.stream.write_timeout = seconds if self._descriptor is None else 0
             except _PORT_ERRORS as error:
                 raise self._gone(error) from None
 
     def close(self) -> None:
+        if self._closed:
+            return
+        self._closed = True
+        connection = getattr(self.stream, "_socket", None)
+        if isinstance(self.stream, serial.Serial):
+            # Linux would wait up to 30 s for bytes that a stalled board does not take.
+            with suppress(*_PORT_ERRORS):
+                self.stream.reset_output_buffer()
         with suppress(OSError):
-            connection = getattr(self.stream, "_socket", None)
-            if self.virtual and connection and isinstance(self.stream, serial.SerialBase):
-                # pyserial would sleep for 0.3 s, and hold up the frames of the other boards.
-                self.stream.is_open = False
+            if self.simulated and connection and isinstance(self.stream, serial.SerialBase):
+                self.stream.is_open = False  # pyserial would sleep for 0.3 s
                 connection.close()
             else:
                 self.stream.close()
 
+    def _write_as_room_comes(self, data: bytes | memoryview, descriptor: int) -> int:
+        written, give_up_at = 0, time.monotonic() + _WRITE_SECONDS
+        while True:
+            with suppress(serial.SerialTimeoutException):  # which says that there was no room
+                written += self.stream.write(bytes(data[written : written + _PIECE_BYTES])) or 0
+            seconds = give_up_at - time.monotonic()
+            if written == len(data) or seconds <= 0:
+                return written
+            if not select.select([], [descriptor], [], seconds)[1]:
+                return written
+
     def _gone(self, error: Exception) -> LinkError:
-        cure = "Is it still running?" if self.virtual else "Was it unplugged? Check the cable."
-        return LinkError(f"lost the board on {self.name} ({error}). {cure} Then connect again.")
+        cure = "Is it still running?" if self.simulated else "Was it unplugged? Check the cable."
+        return LinkError(f"lost the board on {self.name} ({error}). {cure}")
+
+
+def _descriptor_of(stream: Stream) -> int | None:
+    """Sockets have one, and serial devices outside Windows."""
+    if isinstance(stream, serial.SerialBase):
+        with suppress(OSError):
+            return stream.fileno()
+    return None
 
 
 def find_ports() -> list[str]:
@@ -99,6 +151,11 @@ def find_ports() -> list[str]:
         raise LinkError(
             f"cannot list the serial ports ({error}). Was one unplugged just now? Try again."
         ) from None
+    for port in listed:
+        if port.vid is not None:
+            _log.debug(
+                "USB port %s: %04x:%04x at %s", port.device, port.vid, port.pid, port.location
+            )
     found = [port for port in listed if (port.vid, port.pid) in known]
     # An FT2232H's first channel is wired to the flash, so leave it alone where it can be told.
     return sorted((port.device for port in found if not _is_flash_channel(port)), reverse=True)
@@ -117,22 +174,35 @@ def open_port(name: str, timeout: float) -> Port:
             stream.port = name
         else:
             stream = serial.serial_for_url(name, do_not_open=True, timeout=0, exclusive=True)
-        port = Port(stream, name)
-        port.set_write_timeout(timeout)
         # Boards wire these to the FPGA or its flash.
         stream.dtr = stream.rts = False
         stream.open()
     except (*_PORT_ERRORS, TypeError, KeyError) as error:
         raise LinkError(f"cannot open {name}: {_cause_and_cure(error)}") from None
-    with suppress(AttributeError, NotImplementedError, OSError, ValueError):
+    port = Port(stream, name)
+    try:
+        port.set_write_timeout(timeout)
+    except LinkError:
+        port.close()
+        raise
+    try:
         stream.set_low_latency_mode(True)  # type: ignore[attr-defined, unused-ignore]
+    except (AttributeError, NotImplementedError, OSError, ValueError):
+        _log.debug("%s: opened, with no low-latency mode", name)
+    else:
+        _log.debug("%s: opened, in low-latency mode", name)
     if connection := getattr(stream, "_socket", None):
-        import socket  # here, to keep `import icestrand` quick
-
-        # Nagle's algorithm would hold each frame back until the last one is acknowledged.
         with suppress(OSError):  # if it has gone already, the first write will say so
-            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            _tune(connection)
     return port
+
+
+def _tune(connection: socket.socket) -> None:
+    # Nagle's algorithm would hold each frame back until the last one is acknowledged.
+    connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    # Writes to a simulated board must block as real ones do. A network needs its large buffer.
+    if connection.getpeername()[0].startswith("127."):
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SOCKET_BYTES)
 
 
 def _cause_and_cure(error: Exception) -> str:

@@ -3,9 +3,9 @@
 from icestrand_contract.errors import LinkError
 from icestrand_contract.protocol.description import Description, decode_description
 from icestrand_contract.protocol.packets import DELIMITER, VERSION, Packet, Reply, decode
-from icestrand_contract.protocol.status import Report, Status, link_errors_since, parse_report
+from icestrand_contract.protocol.status import Report, parse_report
 
-__all__ = ["ReplyParser", "Report", "Status", "link_errors_since"]
+__all__ = ["ReplyParser", "Report"]
 
 _MAX_REPLY_BYTES = 1 << 14
 

@@ -1,161 +1,276 @@
-"""Gets frames, and the gamma table that they need, onto the board."""
+"""Decides which bytes go to a board next, from the time and from the bytes that have come."""
 
-import threading
-import time
-from contextlib import suppress
+import logging
+from dataclasses import dataclass, replace
+from math import inf
 
-from icestrand_contract.errors import LinkError
 from icestrand_contract.protocol.description import Description
-from icestrand_contract.protocol.packets import MAX_FADE_CYCLES, Request, longest_request
+from icestrand_contract.protocol.packets import Refusal, Request, longest_request
+from icestrand_contract.protocol.status import Report, Status, counter_rise
+from icestrand_contract.protocol.usb_chips import REPLY_LATENCY
 
+from ..pixels.encoder import Encoded
 from .coding import Coded, FrameCoder
-from .pacing import Link
-from .video.body import Base
+from .health import Health
+from .holdings import Holdings
+from .in_step import SLACK_SECONDS, HoldUps, JointStart, Readiness
+from .pacing import Pacer, Sent
+from .replies import ReplyParser
 
-_FADE_SECONDS = MAX_FADE_CYCLES / 40e6  # no board's clock is as slow as that
-_UNSENT = -1  # a tag that no reply has
-_WATCH_SECONDS = 0.005
+_log = logging.getLogger(__name__)
+
+# How long the wire rests before a poll: while a reply is missing, and to notice a restart.
+_MISSING_REPLY_SECONDS = REPLY_LATENCY + 0.004
+_IDLE_SECONDS = 0.1
+_LONGEST_POLL_SECONDS = 1.0
+# These can mean that the board has been flashed with other strips.
+_SUSPECT_REFUSALS = (Refusal.UNKNOWN, Refusal.LENGTH, Refusal.BLOCK)
+
+
+@dataclass(eq=False)
+class Offer:
+    """A frame that the program wants the strips to show."""
+
+    frame: Encoded
+    coded: Coded | None = None  # made beforehand, so that the wire does not wait for that
+    start: JointStart | None = None  # if other boards show their parts at the same time
+    joined: bool = False  # this board has told `start` that it is ready
+    taken: bool = False  # it has gone to the port, and so cannot be displaced by the next
 
 
 class Sender:
-    """`send` is `prepare`, `wrap` and a write. Boards in step take those steps together.
+    """One spell of talking to a board: `receive` what came, then write what is `outgoing`."""
 
-    A video frame builds on the frame before, on trust: waiting for its acknowledgement would
-    leave the wire idle. If the board refuses one, the next frame is made to stand alone. The
-    program may show no next frame for long, so a thread watches the newest until it is shown.
-    """
-
-    def __init__(self, link: Link, description: Description) -> None:
-        self.link = link
+    def __init__(
+        self, description: Description, name: str, health: Health, now: float, *, probed: bool
+    ) -> None:
         self.description = description
-        self.coder = FrameCoder(description)
-        self._base: Base | None = None  # what the board will hold, if all goes well
-        self._bytes_since_whole = 0  # on the wire, after the last frame was decoded
-        self._doomed = 0  # so many requests were sent before the last refusal was noticed
-        self._at_risk = False  # the newest frame is of a video, and not known to be shown
-        self._watching = False
-        self._watch_until = 0.0  # by the monotonic clock
-        self._frame: bytes | None = None  # the newest, until it is known to have been shown
-        self._frame_tag = _UNSENT
-        self._table: bytes | None = None
-        self._table_tag = 0
-        # A frame of an earlier host could still be on its way, under a tag that we will use.
-        link.ask()
-        self._settle()
+        self.health = health
+        self.holdings = Holdings(description, name)
+        self.offer: Offer | None = None
+        self.probe: bytes | None = None  # noise for the link test, until it has been sent
+        self.other_description: Description | None = None  # the board has been flashed anew
+        self.is_ready = False  # nothing of an earlier host's is still on its way to the strips
+        self.due_at = inf  # when `outgoing` will have more, unless a reply or an offer comes first
+        self._name = name
+        self._opened_at = now
+        self._coder = FrameCoder(description)
+        self._pacer = Pacer(description)
+        self._parser = ReplyParser()
+        self._report: Report | None = None
+        self._unwritten = memoryview(b"")
+        self._asked = 1  # the request with this number must go, be it only a poll
+        self._needs_description = False
+        self._frames_counted = 0
+        # The board cannot tell a search for its baud, this one or an earlier one, from damage.
+        self._discounts_errors = probed
+        self._status_before: Status | None = None
 
-    def send(self, frame: bytes, table: bytes | None) -> None:
-        with self.link.lock:
-            coded = self.prepare(frame, table)
-            self.link.write(self.wrap(coded, self._earliest_end(coded)))
+        self._last_start = -inf  # when the strips should have begun the newest frame
+        self._bytes_since_decoded = 0  # the padding that followed the newest frame
+        self._hold_ups = HoldUps()
+        self._writes_in_step = False
 
-    def prepare(self, frame: bytes, table: bytes | None) -> Coded:
-        """Makes `frame` the newest, and sends its table if the board lacks that."""
-        self._check_base()
-        if table and (table != self._table or self._table_lost()):
-            self._table, self._table_tag = table, self.link.send(Request.TABLE, table)
-        self._frame, self._frame_tag = frame, _UNSENT
-        self._at_risk = False
-        return self.coder.code(frame, self._base)
+    @property
+    def status(self) -> Status:
+        """The counters in the newest reply."""
+        assert self._report, "the sender is not ready"
+        status = self._report.status
+        if not self._status_before:
+            return status
+        return replace(status, link_errors=counter_rise("link_errors", self._status_before, status))
 
-    def wrap(self, coded: Coded, ends_at: int = 0) -> bytes:
-        """The newest frame's bytes for the wire. Its packet ends no sooner than byte `ends_at`."""
-        slot = self.description.slot_bytes
-        self._frame_tag, data = self.link.wrap(
-            coded.kind, coded.body, ends_at=ends_at, pad=coded.pad, slot=slot
-        )
-        whole_at = max(ends_at, longest_request(len(coded.body))) + coded.pad
-        self._bytes_since_whole = len(data) - whole_at
-        assert self._frame is not None, "prepare() comes first"
-        self._base = Base(self._frame, self._frame_tag)
-        self._at_risk = coded.builds_on_base
-        if self._at_risk:
-            self._start_watching()
+    @property
+    def frames_shown(self) -> int:
+        """How many of the offers the board has counted as shown."""
+        return max(0, self._frames_counted - self.holdings.repeats)
+
+    @property
+    def is_up_to_date(self) -> bool:
+        """Whether the newest reply says that the strips have had the newest offer in full."""
+        if not self.is_ready or self._needs_description or self._is_busy:
+            return False
+        return not self.offer or self.holdings.shows(self.offer.frame)
+
+    @property
+    def awaits_reply(self) -> bool:
+        return bool(self._pacer.oldest) or not self.is_up_to_date
+
+    @property
+    def has_answered(self) -> bool:
+        """Whether the newest reply is from after the last `ask`."""
+        return self._pacer.acknowledged >= self._asked
+
+    def ask(self) -> None:
+        self._asked = self._pacer.sent + 1
+
+    def is_late(self, now: float) -> bool:
+        return self.health.is_late(self._reply_due_at, now)
+
+    def seconds_to_deliver(self, now: float) -> float:
+        """How long a healthy board may still need for the newest offer."""
+        return max(0, self._pacer.free_at - now) + 2 * self.description.frame_seconds
+
+    def tick(self, now: float) -> None:
+        self.health.tick(now, self._reply_due_at, self.is_up_to_date)
+
+    def receive(self, data: bytes, now: float) -> None:
+        for reply in self._parser.feed(data):
+            if isinstance(reply, Report):
+                self._note_report(reply, now)
+            elif reply == self.description:
+                self._needs_description = False
+            else:
+                self.other_description = reply
+
+    def outgoing(self, now: float) -> memoryview:
+        """The bytes to write now, which may be none. Tell `note_written` how many the port took."""
+        self.due_at = inf
+        if not self._unwritten:
+            self._unwritten = memoryview(self._next_request(now) or self._poll_if_due(now))
+        return self._unwritten
+
+    def note_written(self, count: int, now: float) -> None:
+        self._unwritten = self._unwritten[count:]
+        if self._unwritten and count:
+            self.health.note_slow_write()
+        elif not self._unwritten and self._writes_in_step:
+            self._writes_in_step = False
+            if delay := self._hold_ups.delay(self._pacer.free_at - now):
+                _log.info("%s: the wire was held up for %.1f ms", self._name, delay * 1000)
+                self._pacer.free_at += delay
+                self._last_start += delay
+
+    @property
+    def _is_busy(self) -> bool:
+        return bool(self._report and self._report.busy)
+
+    @property
+    def _reply_due_at(self) -> float:
+        if oldest := self._pacer.oldest:
+            return oldest.done_at
+        return self._pacer.free_at if self._unwritten else inf
+
+    def _note_report(self, report: Report, now: float) -> None:
+        _log.debug("%s: %s", self._name, report)
+        answered = self._pacer.acknowledge(report, now)
+        if not self._pacer.acknowledged:
+            return  # it is from before our first request
+        previous, self._report = self._report or report, report
+        if self._discounts_errors:
+            self._discounts_errors, self._status_before = False, report.status
+        self.is_ready |= not report.busy
+
+        if self.health.may_be_dark(report, answered, self._last_start, now):
+            self.holdings.note_darkness()
+        self.health.note_report(report, answered, now)
+        self.holdings.note_report(report, self._pacer.acknowledged, now)
+        if self.health.restarted:
+            self._status_before = None
+            self._frames_counted += report.status.frames_shown
+        else:
+            self._frames_counted += counter_rise("frames_shown", previous.status, report.status)
+        if self.health.restarted or report.refusal in _SUSPECT_REFUSALS:
+            self._needs_description = True
+            self.ask()
+
+    def _next_request(self, now: float) -> bytes:
+        if not self.is_ready or self._needs_description or not self._pacer.has_room:
+            return b""
+        if self.probe:
+            body, self.probe = self.probe, None
+            return self._wrap(Request.PROBE, body, now)[1]
+        if not self.offer or not (step := self.holdings.next_for(self.offer.frame)):
+            return b""
+        if isinstance(step, Encoded):
+            return self._wrap_frame(self.offer, step, now)
+        request, data = self._wrap(Request.TABLE, step, now)
+        self.holdings.note_table(request, step)
         return data
 
-    def mend(self) -> None:
-        """Sends the newest frame again, to stand alone, if it was refused or lost."""
-        with self.link.lock:
-            self._check_base()
-            if not self._at_risk or self._frame is None:
-                return
-            if self.link.report.frame_tag == self._frame_tag:
-                self._at_risk = False
-            elif self._base:
-                self.link.poll_if_quiet()  # a damaged packet gets no reply of its own
-            else:
-                self.send(self._frame, self._table)
-                self._at_risk = True
+    def _wrap_frame(self, offer: Offer, frame: Encoded, now: float) -> bytes:
+        """Empty while the frame waits for other boards."""
+        coded = offer.coded = self._coded(frame, offer.coded)
+        # A stand-in that only makes way for the frame's table does not count as the frame.
+        is_the_offer = self.holdings.has_sent_table(frame.table)
+        ends_at, began_at = self._earliest_end(coded), now
+        if offer.start and is_the_offer and not offer.taken:
+            if not offer.joined:
+                offer.joined = True
+                offer.start.join(self._readiness(coded))
+            if not (timing := offer.start.timing(now)):
+                return b""
+            if now < timing.wires_at:
+                self.due_at = timing.wires_at
+                return b""
+            seconds = timing.strips_at - timing.wires_at - coded.decode_seconds
+            ends_at = round(seconds / self.description.byte_seconds)
+            began_at = max(timing.wires_at, now - SLACK_SECONDS)
+            self._writes_in_step = True
 
-    def flush(self) -> None:
-        deadline = None
-        while self._frame is not None:
-            with self.link.lock:
-                self._at_risk = False  # from here on, this loop does the mending
-            self._settle()
-            if self.link.report.frame_tag == self._frame_tag and not self._table_lost():
-                self._frame = None
-                return
-            if deadline and time.monotonic() > min(deadline, self.link.cutoff):
-                raise LinkError(
-                    f"the board on {self.link.port.name} answers, but no frame reaches it whole. "
-                    "Run `icestrand test`, and try another cable or a lower [link] baud."
-                )
-            deadline = deadline or time.monotonic() + self.link.timeout
-            self.send(self._frame, self._table)
+        slot = self.description.slot_bytes
+        request, data = self._wrap(
+            coded.kind, coded.body, began_at, ends_at=ends_at, pad=coded.pad, slot=slot
+        )
+        self.holdings.note_frame(request, offer.frame, frame, standalone=not coded.base)
+        offer.taken |= is_the_offer
+        self._last_start = request.done_at
+        if self._writes_in_step:  # the padding is only a bound on the time to decode
+            self._last_start -= coded.pad * self.description.byte_seconds - coded.decode_seconds
+        decoded_at = max(ends_at, longest_request(len(coded.body))) + coded.pad
+        self._bytes_since_decoded = len(data) - decoded_at
+        return data
 
-    def _settle(self) -> None:
-        """Waits until the board has taken every request and sent out what it accepted."""
-        seconds = 2 * self.description.refresh_ns * 1e-9
-        if self.description.layout.settings.interpolate:
-            seconds += _FADE_SECONDS
-        self.link.wait(self._is_settled, seconds)
+    def _coded(self, frame: Encoded, made: Coded | None) -> Coded:
+        """`made`, unless it is of another frame, for another board, or builds on a lost frame."""
+        base = self.holdings.base
+        is_the_frame = made and made.frame == frame.data and made.description is self.description
+        if made and is_the_frame and made.base in (None, base):
+            return made
+        return self._coder.code(frame.data, base)
+
+    def _readiness(self, coded: Coded) -> Readiness:
+        packet_seconds = longest_request(len(coded.body)) * self.description.byte_seconds
+        return Readiness(
+            self.description,
+            wire_free_at=self._pacer.free_at,
+            latency=packet_seconds + coded.decode_seconds,
+            last_start=self._last_start,
+        )
 
     def _earliest_end(self, coded: Coded) -> int:
         """Strips that never rest take one frame a refresh, at a moment that the host cannot know.
 
         So a short frame must not be whole sooner than a refresh after a long one.
         """
-        if not self.description.layout.settings.smoothing or self._is_settled():
-            return 0
-        return self.description.slot_bytes - self._bytes_since_whole - coded.pad
+        if self.description.layout.settings.smoothing and self.holdings.has_frames_underway:
+            return self.description.slot_bytes - self._bytes_since_decoded - coded.pad
+        return 0
 
-    def _is_settled(self) -> bool:
-        return self.link.idle() and not self.link.report.busy
+    def _poll_if_due(self, now: float) -> bytes:
+        """A damaged request gets no reply, a restart may go unseen, and `blank_after` runs out."""
+        pacer = self._pacer
+        poll_at = pacer.free_at + self._poll_seconds(now)
+        if now < poll_at and not (pacer.sent < self._asked and pacer.has_free_tag):
+            self.due_at = min(self.due_at, poll_at)
+            return b""
+        kind = Request.DESCRIBE if self._needs_description else Request.STATUS
+        data = pacer.wrap_poll(kind, now)
+        _log.debug("%s: polled with %s", self._name, kind.name)
+        return data
 
-    def _check_base(self) -> None:
-        """Forgets the base frame if the replies so far say that the board lacks it."""
-        link = self.link
-        link.receive()
-        if link.refused_at > self._doomed:
-            self._base, self._doomed = None, link.sent
-        if self._base and self._is_settled() and link.report.frame_tag != self._base.tag:
-            self._base = None
+    def _poll_seconds(self, now: float) -> float:
+        seconds = _MISSING_REPLY_SECONDS if self.awaits_reply else _IDLE_SECONDS
+        if blank_after := self.description.layout.settings.blank_after:
+            seconds = min(seconds, blank_after / 4)
+        # Polls must not pile up in front of a simulator that takes long over each.
+        round_trip = min(self._pacer.round_trip, now - self._opened_at)
+        return max(seconds, min(round_trip, _LONGEST_POLL_SECONDS))
 
-    def _start_watching(self) -> None:
-        """The caller holds the lock, so the thread cannot end meanwhile."""
-        self._watch_until = time.monotonic() + self.link.wire_seconds() + self.link.timeout
-        if not self._watching:
-            # No thread starts once Python is exiting. The flush at exit then does the mending.
-            with suppress(RuntimeError):
-                threading.Thread(target=self._watch, daemon=True).start()
-                self._watching = True
-
-    def _watch(self) -> None:
-        while True:
-            time.sleep(_WATCH_SECONDS)
-            with self.link.lock:
-                try:
-                    self.mend()
-                except LinkError:  # the caller meets a lasting failure at its own next request
-                    self._at_risk = False
-                if not self._at_risk or time.monotonic() > self._watch_until:
-                    self._watching = False
-                    return
-
-    def _table_lost(self) -> bool:
-        """True if the table was damaged on its way, or the board has restarted since."""
-        return (
-            self._table is not None
-            and self.link.acknowledged(self._table_tag)
-            and self.link.report.table_tag != self._table_tag
+    def _wrap(self, kind: Request, body: bytes, now: float, **padding: int) -> tuple[Sent, bytes]:
+        request, data = self._pacer.wrap(kind, body, now, **padding)
+        _log.debug(
+            "%s: sent %s with tag %d: %d bytes, %d on the wire",
+            *(self._name, kind.name, request.tag, len(body), len(data)),
         )
+        return request, data

@@ -20,6 +20,9 @@ Light = NDArray[np.float64]  # from 0 to 1
 # What a channel's level is: the LED's own 8 or 16 bits, or an index into the FPGA's table.
 NARROW, WIDE, INDEX = range(3)
 
+# No gamma table of ours is brighter: only black stays black.
+BRIGHTEST_TABLE = (bytes(2) + TABLE_FULL.to_bytes(2, "little") * 255) * len(TABLE_COLORS)
+
 
 class Curve(NamedTuple):
     """How a channel's value becomes its level. A layout has only a few of these."""
@@ -39,6 +42,7 @@ class Corrector:
 
     def __init__(self, layout: LayoutSpec, tables_in_step: bool = True) -> None:
         self._tables_in_step = tables_in_step
+        self._smoothing = layout.settings.smoothing
         numbers: dict[Curve, int] = {}
         channels = []
         for strip in layout.strips:
@@ -61,17 +65,21 @@ class Corrector:
         levels: Levels = self._table(color, size).take(self._table_starts[size] + values)
         return levels
 
-    def board_table(self, color: Color) -> Levels:
+    def board_table(self, color: Color) -> bytes | None:
+        """The gamma table that goes with the levels, on a board that dithers or interpolates."""
+        if not self._smoothing:
+            return None
         if not self._tables_in_step:
             color = replace(color, white_balance=Color().white_balance)
-        return board_table(color)
+        return _board_table(color)
 
-    def shares(self, color: Color) -> Light:
+    def shares(self, board_table: bytes | None) -> Light:
         """For each curve, the share of the full current that each 8-bit level draws."""
-        on_board = self.board_table(color) / TABLE_FULL
-        return np.array(
-            [on_board[curve.color] if curve.kind == INDEX else _ramp(1) for curve in self.curves]
-        )
+        shares = np.tile(_ramp(1), (len(self.curves), 1))
+        for number, curve in enumerate(self.curves):
+            if board_table and curve.kind == INDEX:
+                shares[number] = _entries(board_table)[curve.color] / TABLE_FULL
+        return shares
 
     def _table(self, color: Color, value_bytes: int) -> Levels:
         """The curves' levels for every value, one curve after the other."""
@@ -97,11 +105,21 @@ class Corrector:
         return np.array(np.rint(share * full), np.uint16)
 
 
-def board_table(color: Color) -> Levels:
+def brighter_of(first: bytes, second: bytes) -> bytes:
+    """The gamma table that has the higher of each two entries."""
+    return np.maximum(_entries(first), _entries(second)).astype("<u2").tobytes()
+
+
+@lru_cache(maxsize=16)
+def _board_table(color: Color) -> bytes:
     """The FPGA's gamma table: a row for each colour, in 8.8 fixed point."""
     light = _linear(color.gamma, 1)
     rows = [light * (color.brightness * balance) * TABLE_FULL for balance in color.white_balance]
-    return np.array(np.rint(rows), np.uint16)
+    return np.rint(rows).astype("<u2").tobytes()
+
+
+def _entries(board_table: bytes) -> Levels:
+    return np.frombuffer(board_table, "<u2").reshape(len(TABLE_COLORS), -1)
 
 
 def _curves(strip: StripSpec, smoothing: bool) -> list[Curve]:

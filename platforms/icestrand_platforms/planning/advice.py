@@ -6,13 +6,10 @@ from math import inf
 from icestrand_contract.layout.model import Lane
 from icestrand_contract.layout.strips import DEFAULT_CLOCK_HZ
 from icestrand_contract.layout.template import starting_clock_hz
-from icestrand_contract.protocol.usb_chips import USB_CHIPS
+from icestrand_contract.protocol.usb_chips import MACOS_TOP_BAUD, USB_CHIPS
 
 from ..boards.declarations import Board
 from .plan import Plan
-
-# Apple's FTDI driver refuses more (pyserial/pyserial#644).
-MACOS_FTDI_BAUD = 3_000_000
 
 # Each LED passes the clock on a little narrower, until the far ones miss it. Users report that
 # after 100 to 200 LEDs at 24 MHz (FastLED/FastLED#314), and for the APA102 and its clones after
@@ -30,7 +27,7 @@ def warnings_for(plan: Plan) -> list[str]:
 def baud_limit_here(board: Board) -> int | None:
     """The most that this computer's driver allows, if that is less than the board's bridge does."""
     if sys.platform == "darwin" and USB_CHIPS[board.bridge].ftdi:
-        return MACOS_FTDI_BAUD
+        return MACOS_TOP_BAUD
     return None
 
 

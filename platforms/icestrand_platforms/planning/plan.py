@@ -37,6 +37,10 @@ class Plan:
     design: Design
     notes: list[str]  # whole sentences, about what had to give way
 
+    @property
+    def usb_chip(self) -> UsbChip:
+        return _usb_chip(self.layout, self.board)
+
 
 def make_plan(source: LayoutLike) -> Plan:
     layout = load_spec(source)
@@ -55,7 +59,7 @@ def make_plan(source: LayoutLike) -> Plan:
     design = Design(
         layout=layout,
         clock_hz=pll.hz,
-        baud=_baud(layout, USB_CHIPS["other" if settings.rx else board.bridge], pll.hz),
+        baud=_baud(layout, _usb_chip(layout, board), pll.hz),
         compression=settings.compression is not False,
         video=settings.compression is not False,
         clocks=list(wiring.clocks.values()),
@@ -126,6 +130,11 @@ def _short_ones_notes(design: Design, obstacle: LayoutError) -> list[str]:
         f"A 1 is high for only as long as current parts need: {'; '.join(shortfalls)}. "
         f"A longer 1 does not work here. {cause}"
     ]
+
+
+def _usb_chip(layout: LayoutSpec, board: Board) -> UsbChip:
+    """With pins of its own, the link goes through an adapter of which nothing is known."""
+    return USB_CHIPS["other" if layout.settings.rx else board.bridge]
 
 
 def _baud(layout: LayoutSpec, usb_chip: UsbChip, clock_hz: float) -> int:

@@ -1,17 +1,21 @@
-"""What the virtual board and the preview board share: a port, a thread, and their frames."""
+"""What the virtual board and the preview board share: a cable, a thread, and their frames."""
 
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, ExitStack, closing
+from math import inf
 from typing import Self
 
 from icestrand_contract.errors import LinkError
 from icestrand_contract.layout.table import TableReader
 
+from ..planning.plan import Plan
+from .cable import Cable
 from .monitor import Monitor
-from .port import Server
 from .refresh import Pixels, Refresh
+
+_LOOK_SECONDS = 0.05  # between looks at whether the board has stopped
 
 
 def check_options(board: str, latency: float, keep: int | None, **ports: int) -> None:
@@ -23,24 +27,38 @@ def check_options(board: str, latency: float, keep: int | None, **ports: int) ->
         options.as_integer("keep", keep, 1, 10**9)
 
 
-class ServedBoard(ABC):
-    """Calls `_step` again and again in a thread of its own, until `close` unwinds `cleanup`."""
+def open_cable(plan: Plan, tcp_port: int) -> AbstractContextManager[Cable]:
+    return closing(Cable(tcp_port, plan.usb_chip.buffer_bytes))
 
-    def __init__(self, server: Server, monitor: Monitor, cleanup: ExitStack) -> None:
+
+class ServedBoard(ABC):
+    """Calls `_step` again and again in a thread of its own, until `close` unwinds `cleanup`.
+
+    Each of `other_steps` gets a thread too.
+    """
+
+    def __init__(
+        self, cable: Cable, monitor: Monitor, cleanup: ExitStack, *other_steps: Callable[[], None]
+    ) -> None:
         self.monitor = monitor
-        self._server = server
+        self._cable = cable
         self._error: Exception | None = None
         self._stop = threading.Event()
-        thread = threading.Thread(target=self._run, name=type(self).__name__, daemon=True)
-        thread.start()
-        cleanup.callback(thread.join)
-        cleanup.callback(self._stop.set)
+        self._running = threading.Event()  # clear while a restart is owed
+        self._running.set()
+        self._threads_left = threading.Semaphore(len(other_steps))
+        for step in (self._step_or_restart, *other_steps):
+            name = type(self).__name__
+            thread = threading.Thread(target=self._run, args=(step,), name=name, daemon=True)
+            thread.start()
+            cleanup.callback(thread.join)
+            cleanup.callback(self._stop.set)
         self._cleanup = cleanup.pop_all()
 
     @property
     def port(self) -> str:
         """For `icestrand.connect`, or for anything else that uses pyserial."""
-        return self._server.url
+        return self._cable.url
 
     def frames(self) -> list[list[Pixels]]:
         """The refreshes that it has kept, oldest first. The very first is black, from power-up.
@@ -57,6 +75,34 @@ class ServedBoard(ABC):
         if refresh is None:
             raise LinkError("the board was closed before its first frame. Look before closing.")
         return _pixels(refresh)
+
+    def pause(self, seconds: float) -> None:
+        """Makes USB carry nothing in either direction for that long. It returns at once."""
+        self._cable.stall(TableReader({}, "pause", ()).as_number("seconds", seconds, 0, 10**9))
+
+    def stall(self) -> None:
+        """A pause that lasts until `resume`."""
+        self._cable.stall(inf)
+
+    def resume(self) -> None:
+        """Ends a pause or a stall."""
+        self._cable.stall(0)
+
+    def restart(self) -> None:
+        """Resets the FPGA, which forgets its frames, table and counters. The port stays open."""
+        self._running.clear()
+        while not (self._running.wait(_LOOK_SECONDS) or self._stop.is_set()):
+            pass
+        self.check()
+
+    def unplug(self) -> None:
+        """Takes the port away from the host, until `plug_in`."""
+        self._cable.set_plugged(False)
+
+    def plug_in(self) -> None:
+        """Brings the same port back. The board starts afresh, since USB is its supply."""
+        self.restart()
+        self._cable.set_plugged(True)
 
     def close(self) -> None:
         """Stops the board. A virtual one raises `WaveformError` if a pin broke its datasheet."""
@@ -76,32 +122,38 @@ class ServedBoard(ABC):
 
     @abstractmethod
     def _step(self) -> None:
-        """Runs the board for a moment, between a `_receive` and a `_deliver`."""
+        """Runs the board for a moment, and calls `_deliver`."""
 
-    def _receive(self, most: int, wait_seconds: float) -> bytes:
-        data = self._server.receive(most, wait_seconds)
-        self.monitor.connected = self._server.connected
-        if data:
-            self.monitor.note_requests(data)
-        return data
+    @abstractmethod
+    def _reset(self) -> None:
+        """Resets the FPGA, between two steps."""
 
     def _deliver(self, refreshes: Iterable[Refresh], replies: bytes) -> None:
+        self.monitor.connected = self._cable.connected
         # Frames first, so that a host that has flushed finds them.
         for refresh in refreshes:
             self.monitor.note_refresh(refresh)
         if replies:
             self.monitor.note_replies(replies)
-            self._server.send(replies)
+            self._cable.send(replies)
 
-    def _run(self) -> None:
+    def _step_or_restart(self) -> None:
+        if not self._running.is_set():
+            self._reset()
+            self._running.set()
+        self._step()
+
+    def _run(self, step: Callable[[], None]) -> None:
         try:
             while not self._stop.is_set():
-                self._step()
+                step()
         except Exception as error:
             self._error = error
         finally:
-            self._server.hang_up()
-            self.monitor.note_stop()
+            self._stop.set()
+            if not self._threads_left.acquire(blocking=False):  # this is the last
+                self._cable.close()
+                self.monitor.note_stop()
 
 
 def _pixels(refresh: Refresh) -> list[Pixels]:

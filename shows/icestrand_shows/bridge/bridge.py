@@ -2,12 +2,13 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 from math import inf
 from typing import Self
 
-from icestrand.connection import Connection, boards_of, sessions_of
+from icestrand.boards.board import OpenBoard
+from icestrand.boards.group import Boards
 from icestrand_contract.errors import IcestrandError
 
 from . import guide
@@ -18,24 +19,27 @@ from .network.listener import Listener
 from .settings import BridgeSettings
 from .tally import Tally, printable
 
-_STOP_SECONDS = 3.0
+_STOP_SECONDS = 1.0  # for the last frame to reach the strips
 _FLICKER_SECONDS = 1.0
 _WATCH_SECONDS = 0.25
 
 
 class Bridge:
-    """Opens the boards and the ports at once, and serves inside a `with` block."""
+    """Opens the ports at once, and serves inside a `with` block.
 
-    def __init__(self, connect: Callable[[], Connection], settings: BridgeSettings) -> None:
-        self.tally = Tally()
-        leds = connect()
+    It takes over the boards, which must reconnect, and closes them at its end.
+    """
+
+    def __init__(self, boards: Boards, settings: BridgeSettings) -> None:
+        self.tally = Tally(count_shown=lambda: boards.frames_shown)
+        self._boards = boards
+        boards.tell = self.tally.tell
         try:
-            self._sessions = sessions_of(leds)
-            self._map = ChannelMap(boards_of(leds).strips, settings)
-            self._feeder = Feeder(leds, self.tally)
+            self._map = ChannelMap(boards.strips, settings)
+            self._feeder = Feeder(boards, self.tally)
             self._listener = Listener(self._map, self.tally, self._show)
         except BaseException:
-            leds.close()
+            boards.close()
             raise
         self.ports = self._listener.ports
         self._stopping = threading.Event()
@@ -43,10 +47,9 @@ class Bridge:
         self._switch_time = self._frame_time = -inf
         self._blank_after = settings.blank_after or inf
         self._blank_time = inf
-        # Daemons, since a board that is silent may hold its thread for the whole timeout.
+        # Daemons, so that a second Ctrl-C ends the program at once.
         self._threads = [
-            threading.Thread(target=job, daemon=True)
-            for job in (self._serve, self._feeder.feed, self._feeder.search)
+            threading.Thread(target=job, daemon=True) for job in (self._serve, self._feeder.feed)
         ]
 
     @property
@@ -56,13 +59,16 @@ class Bridge:
     @property
     def state(self) -> str:
         """Who is sending, and which boards are lost."""
-        parts = self.tally.source or "no sender", printable(self._feeder.trouble)
-        return " | ".join(filter(None, parts))
+        state = self.tally.source or "no sender"
+        if failing := self._boards.failing:
+            state += " | no board"
+            if len(self._boards.members) > 1:
+                state += f": {printable(', '.join(map(_title, failing)))}"
+        return state
 
     def tables(self) -> list[guide.GuideTable]:
         """What to enter in a sender."""
-        names = self._feeder.names
-        boards = [names[session] for session in self._sessions for _ in session.layout.strips]
+        boards = [_title(board) for board in self._boards.members for _ in board.layout.strips]
         return [
             guide.protocol_table(self._map, self.ports),
             guide.strip_table(self._map, self.ports, boards),
@@ -88,11 +94,14 @@ class Bridge:
         return self
 
     def __exit__(self, *_: object) -> None:
-        network, boards, _search = self._threads
+        network, feeding = self._threads
         self._stopping.set()
         network.join(_STOP_SECONDS)
         self._feeder.stop()
-        boards.join(_STOP_SECONDS)
+        feeding.join(_STOP_SECONDS)
+        # A board that has not even taken the last frame by now is not waited for again.
+        self._boards.close(0 if feeding.is_alive() else _STOP_SECONDS)
+        feeding.join(_STOP_SECONDS)
 
     def _serve(self) -> None:
         with closing(self._listener):
@@ -124,3 +133,7 @@ class Bridge:
         self._frame_time = now
         self._blank_time = now + self._blank_after
         self._feeder.offer(channels)
+
+
+def _title(board: OpenBoard) -> str:
+    return board.name or board.port_name

@@ -1,6 +1,7 @@
 """The bridge's counters, and the notices that wait to be printed."""
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 
@@ -10,12 +11,17 @@ class Tally:
 
     source: str = ""  # of the newest frame, while its sender is active
     frames_in: int = 0
-    frames_out: int = 0
+    count_shown: Callable[[], int] = lambda: 0  # asks the boards
     dropped: int = 0  # frames that a newer one replaced before the board had room
     ignored: int = 0  # valid packets that are not for the strips
     errors: int = 0  # malformed packets
     _notices: deque[str] = field(default_factory=lambda: deque(maxlen=100))
     _warned: set[str] = field(default_factory=set)
+
+    @property
+    def frames_out(self) -> int:
+        """The frames that have reached the strips."""
+        return self.count_shown()
 
     @property
     def counts(self) -> str:

@@ -2,10 +2,13 @@
 
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Protocol
 
-from icestrand.connection import Connection, sessions_of
+from icestrand.connection import Connection
+from icestrand_contract.errors import BoardMissing
+from icestrand_contract.layout.loading import load_spec
 
 from .scene import Cue, MediaError, Scene
 
@@ -22,17 +25,17 @@ class PlayerClock(Protocol):
 @dataclass
 class PlayerTally:
     position: int = 0  # frames into the present pass
-    shown: int = 0
+    sent: int = 0
     skipped: int = 0
 
 
 class Player:
-    def __init__(self, source: Scene, leds: Connection, *, loop: bool, clock: PlayerClock = time):
-        self._source, self._leds, self._clock = source, leds, clock
-        still = source.frames == 1
+    def __init__(self, scene: Scene, leds: Connection, *, loop: bool, clock: PlayerClock = time):
+        self._scene, self._leds, self._clock = scene, leds, clock
+        still = scene.frames == 1
         self._repeats = loop and not still
         # A board with blank_after goes dark once the connection is closed.
-        blanks = any(each.layout.settings.blank_after for each in sessions_of(leds))
+        blanks = any(load_spec(layout).settings.blank_after for layout in leds.layouts)
         self.holds = still and (loop or blanks)
         self.tally = PlayerTally()
         self._missed: Cue | None = None  # the newest frame, if it was skipped
@@ -45,11 +48,11 @@ class Player:
             self._finish()
             raise
         finally:
-            self._source.close()
+            self._scene.close()
         self._finish()
         while self.holds:
             self._clock.sleep(_HOLD_POLL_SECONDS)
-            self._leds.status()  # fails if the board has gone
+            _patiently(self._leds.status)  # fails if the board has gone for good
 
     def _keep_time(self, report: Callable[[PlayerTally], None]) -> None:
         # Each time follows from the one before, not from the present, so delays do not add up.
@@ -58,8 +61,8 @@ class Player:
             now = self._clock.perf_counter()
             # Skipping gains nothing on frames that take longer to come than they last.
             slow = now - asked > cue.seconds
-            # A live source that has paused never makes the time up.
-            if number == 0 or (slow and self._source.frames is None):
+            # A live scene that has paused never makes the time up.
+            if number == 0 or (slow and self._scene.frames is None):
                 due = max(due, now)
             if now > due + cue.seconds and not slow:
                 self._missed = cue
@@ -74,7 +77,7 @@ class Player:
 
     def _cues(self) -> Iterator[Cue]:
         while True:
-            for position, cue in enumerate(self._source.cues(self._leds), 1):
+            for position, cue in enumerate(self._scene.cues(self._leds), 1):
                 self.tally.position = position
                 yield cue
             if not self._repeats:
@@ -83,15 +86,23 @@ class Player:
     def _show(self, cue: Cue) -> None:
         cue.show()
         self._missed = None
-        self.tally.shown += 1
+        self.tally.sent += 1
 
     def _finish(self) -> None:
         """The last frame stays on the strips, so it is shown however late."""
         if self._missed:
             self.tally.skipped -= 1
             self._show(self._missed)
-        self._leds.flush()
+        _patiently(self._leds.flush)
 
     def _sleep_until(self, when: float) -> None:
         if (seconds := when - self._clock.perf_counter()) > 0:
             self._clock.sleep(seconds)
+
+
+def _patiently(call: Callable[[], object]) -> None:
+    """Waits for a board that the connection is looking for, however long it stays away."""
+    while True:
+        with suppress(BoardMissing):
+            call()
+            return

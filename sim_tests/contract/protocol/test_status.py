@@ -5,7 +5,7 @@ from icestrand_contract.protocol.packets import Packet
 from icestrand_contract.protocol.status import (
     Report,
     Status,
-    link_errors_since,
+    counter_rise,
     pack_report,
     parse_report,
 )
@@ -29,4 +29,4 @@ def test_a_longer_body_is_read_but_no_shorter_one_and_no_other_reply():
 def test_counters_wrap():
     large = replace(STATUS, frames_shown=2**32 + 70_000, link_errors=2**16 + 300)
     assert pack_report(replace(REPORT, status=large)) == PACKET
-    assert link_errors_since(2**16 - 5, STATUS) == 305
+    assert counter_rise("link_errors", replace(STATUS, link_errors=2**16 - 5), STATUS) == 305

@@ -127,12 +127,13 @@ def test_the_table_is_sent_again_after_damage_or_a_reset():
 @pytest.mark.slow
 def test_after_blanking_a_frame_does_not_fade_in_from_the_old_one():
     rig = compiled(SMOOTH | {"link": {"blank_after": 0.004}})
-    with host(rig) as (leds, _):
+    with host(rig) as (leds, cable):
         frame = leds.frame()
         for value in (200, 50):
             rig.refreshes.clear()
             frame.channels[:] = value
             leds.show(frame)
-            drain(rig, 0.012)
+            drain(rig)
+            cable.clock.suspend(0.012)
             assert {int(r[0].pixels[0, 0]) for r in rig.refreshes} == {value, 0}
             assert is_black(rig.refreshes[-1])

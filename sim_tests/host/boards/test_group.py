@@ -1,6 +1,5 @@
 """Several boards as one: finding them, sharing frames out, and losing one."""
 
-import time
 from contextlib import ExitStack
 
 import numpy as np
@@ -8,13 +7,13 @@ import pytest
 
 import icestrand
 from icestrand import FrameError, LayoutError, LinkError
-from icestrand.connection import boards_of
+from icestrand.boards.opening import open_boards
 from icestrand.link.port import Port
 from icestrand_contract.chips.table import CHIPS
 from icestrand_platforms import PreviewBoard
 from sim_tests.support.layouts import layout, strip
 from sim_tests.support.lockstep import drain, flat, hosts, modelled
-from sim_tests.support.usb_rigs import stalled, usb_ports
+from sim_tests.support.usb_rigs import usb_ports
 
 LEFT = layout(strip(length=2, count=2), name="left", matrix={"width": 2, "height": 2})
 RIGHT = layout(
@@ -87,11 +86,12 @@ def test_two_boards_of_one_name_are_refused_unless_ports_tell_them_apart():
     rigs = [modelled(LEFT), modelled(LEFT)]
     with hosts(rigs, [LEFT, LEFT]) as (leds, cables), pytest.MonkeyPatch.context() as patch:
         assert len(leds.strips) == 4
+        leds.close()
         ports = dict(zip("AB", cables))
         patch.setattr("icestrand.link.discovery.find_ports", lambda: ports)
         patch.setattr("icestrand.link.discovery.open_port", lambda n, _: Port(ports[n], n))
         with pytest.raises(LinkError, match="on A and B are each named 'left'"):
-            icestrand.connect(layout=LEFT)
+            open_boards([], [LEFT], baud=None, timeout=1, runtime=cables[0].clock)
 
 
 def test_ports_go_with_layouts_in_order_and_a_board_with_no_name_passes_for_any(start):
@@ -183,38 +183,3 @@ def test_a_board_that_fails_is_named_and_the_other_still_gets_the_frame(pair, fa
     other = cables[1 - failing].rig
     drain(other, 0.01)
     assert set(np.ravel(flat(other.refreshes[-1]))) == {9}
-
-
-def until(condition, step):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        step()
-        time.sleep(0.002)
-
-
-def test_a_lost_board_is_left_out_and_taken_back_on_another_port(start):
-    left, right = start(LEFT, RIGHT)
-    with icestrand.connect_all([LEFT, RIGHT], timeout=30) as leds:
-        boards, losses = boards_of(leds), []
-        boards.on_loss = lambda _, error: losses.append(str(error))
-        right.close()
-        until(lambda: losses and values(left) == {3}, lambda: leds.show(filled(leds, 3)))
-        (lost,) = boards.lost
-        with pytest.raises(LinkError, match="no board named 'right'"):
-            boards.take_back(lost)
-        (back,) = start(RIGHT)
-        boards.take_back(lost)
-        until(lambda: values(back) == {3}, leds.flush)
-    assert len(losses) == 1 and losses[0].startswith("board 'right': lost the board")
-
-
-def test_a_silent_board_holds_up_no_other_and_catches_up(start):
-    left, right = start(LEFT, RIGHT)
-    with icestrand.connect_all([LEFT, RIGHT], timeout=50) as leds:
-        boards_of(leds).on_loss = lambda _, error: pytest.fail(str(error))
-        with stalled(right):
-            for value in range(1, 251):
-                leds.show(filled(leds, value))
-            until(lambda: values(left) == {250}, leds.flush)
-    assert values(right) == {250}

@@ -7,20 +7,19 @@ import numpy as np
 import pytest
 
 from icestrand import LayoutError
-from icestrand.connection import sessions_of
 from icestrand.inspection.checkup import run_checkup
 from icestrand.inspection.patterns import patterns
 from icestrand.inspection.probing import probe_link
 from icestrand_contract.chips.table import CHIPS
 from sim_tests.support.layouts import MIXED, WIDE, layout, strip
-from sim_tests.support.lockstep import compiled, host, modelled
+from sim_tests.support.lockstep import boards_on, compiled, modelled
 
 
 def test_noise_is_checked_but_not_shown_and_damage_is_counted():
     rig, writes = compiled(MIXED), count()
-    with host(rig) as (leds, cable):
-        (session,) = sessions_of(leds)
-        clean = probe_link(session, 0.01)
+    with boards_on([rig]) as (boards, (cable,)):
+        (board,) = boards.members
+        clean = probe_link(boards, board, 0.01)
         assert (clean.packets, clean.errors) == (12, 0)
 
         def damage_every_fourth(data):
@@ -28,7 +27,7 @@ def test_noise_is_checked_but_not_shown_and_damage_is_counted():
             return data[:500] + data[501:] if spoil else data
 
         cable.tamper = damage_every_fourth
-        noisy = probe_link(session, 0.01)
+        noisy = probe_link(boards, board, 0.01)
     assert (noisy.errors, noisy.lower_baud) == (3, 6_000_000)
     assert len(rig.refreshes) == 1
 
@@ -40,13 +39,13 @@ def letters(pixels):
 
 def test_each_strip_shows_its_number_and_then_the_colours_at_a_low_current():
     rig = compiled(WIDE)
-    with host(rig, WIDE | {"color": {"gamma": 2.8, "brightness": 0.1}}) as (leds, _):
-        for _, frame in patterns(leds):
-            leds.show(frame)
-            assert leds.amps < 2
-        leds.flush()
+    with boards_on([rig], [WIDE | {"color": {"gamma": 2.8, "brightness": 0.1}}]) as (boards, _):
+        for _, frame in patterns(boards):
+            boards.show(frame.channels)
+            assert boards.amps < 2
+        boards.flush()
         with pytest.raises(LayoutError, match=r"no strip 24. Use 0 to 23"):
-            next(patterns(leds, 24))
+            next(patterns(boards, 24))
     numbers, *colors = ([letters(s.pixels) for s in refresh] for refresh in rig.refreshes[1:])
     assert [numbers[n].rstrip(".") for n in (0, 3, 10, 23)] == ["W", "W.GGG", "WR", "WRR.GGG"]
     assert colors == [[letter * 64] * 24 for letter in "RGBW"]
@@ -54,8 +53,8 @@ def test_each_strip_shows_its_number_and_then_the_colours_at_a_low_current():
 
 def test_one_strip_alone_and_white_from_the_white_die():
     rig = compiled(MIXED)
-    with host(rig) as (leds, _):
-        white = dict(patterns(leds, 2))["white"]
+    with boards_on([rig]) as (boards, _):
+        white = dict(patterns(boards, 2))["white"]
     assert [bool(pixels.any()) for pixels in white] == [False, False, True, False, False]
     assert (white[2] > 0).tolist() == [[False, False, False, True]] * 5
 
@@ -63,8 +62,8 @@ def test_one_strip_alone_and_white_from_the_white_die():
 def shown_by_checkup(source, given=None):
     """Each pattern at the LEDs, and what was said."""
     rig, said = modelled(source), []
-    with host(rig, given) as (leds, _):
-        run_checkup(leds, said.append, hold=0, link_seconds=0, only=None)
+    with boards_on([rig], [given]) as (boards, _):
+        run_checkup(boards, said.append, hold=0, link_seconds=0, only=None)
     shown = [[each.pixels for each in refresh] for refresh in rig.refreshes[1:]]
     # Some chips have their frames repeated.
     return [next(alike) for _, alike in groupby(shown, str)], said

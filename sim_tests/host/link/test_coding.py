@@ -1,21 +1,16 @@
 import random
 import re
-import time
-from itertools import islice
 
 import numpy as np
 import pytest
 
-import icestrand
 from icestrand.link.coding import FrameCoder
 from icestrand.link.video.body import Base
 from icestrand.link.video.encoder import VideoEncoder
-from icestrand_platforms import PreviewBoard
 from icestrand_platforms.planning.plan import make_plan
 from icestrand_platforms.simulated.preview.unpacking import unpack_video
 from sim_tests.support import video_code, wire
 from sim_tests.support.layouts import MIXED, ROOT, layout, strip
-from sim_tests.support.lockstep import flat, footage, sender_of
 
 FULL = layout(strip(length=900, count=24))
 LAYOUTS = {
@@ -109,20 +104,3 @@ def test_a_still_picture_with_a_busy_end_is_coded_so_that_the_queue_holds_it():
     coded = FrameCoder(description).code(frame, base)
     assert coded.kind == wire.FRAME_VIDEO
     assert len(coded.body) > len(tightest) + 0.9 * 50_000 / 8
-
-
-def test_a_thread_sends_a_refused_last_frame_again():
-    with PreviewBoard(MIXED) as board, icestrand.connect(board.port) as leds:
-        first, second, third = islice(footage(leds.strips, seed=6), 3)
-        leds.show(first)
-        leds.flush()
-        port = sender_of(leds).link.port
-        write, port.write = port.write, lambda data: setattr(port, "write", write)
-        with sender_of(leds).link.lock:
-            leds.show(second)  # is lost
-            leds.show(third)
-        deadline = time.monotonic() + 10
-        while flat(board.last_frame()) != flat(third) and time.monotonic() < deadline:
-            time.sleep(0.005)
-        assert flat(board.last_frame()) == flat(third)
-        assert leds.status().requests_refused == 1

@@ -5,7 +5,7 @@ from itertools import groupby, islice
 import numpy as np
 import pytest
 
-from icestrand.connection import boards_of
+from sim_tests.support.cable_faults import skews_after_a_pause
 from sim_tests.support.layouts import MIXED, WIDE, layout, strip
 from sim_tests.support.lockstep import compiled, flat, footage, hosts, modelled, noise
 
@@ -107,16 +107,27 @@ def test_a_slow_crystal_builds_up_no_drift():
 def test_a_board_that_comes_back_does_not_stop_the_one_that_streamed_alone():
     rigs = [modelled(WIDE, latency=0.001) for _ in range(2)]
     rigs[0].to_board.byte_cycles *= 0.95  # in 0.4 s, the wire gains what a real one does in 4 s
-    with hosts(rigs, nap=0.0005) as (leds, _):
-        boards = boards_of(leds)
-        boards._lost.add(boards.sessions[1])
-        for number in range(120):
-            if number == 115:
-                boards._lost.clear()
+    with hosts(rigs, nap=0.0005, reconnect=True) as (leds, cables):
+        for number in range(150):
+            cables[1].plugged = number >= 115
             leds.show(noise(leds.strips, number))
         leds.flush()
     gaps = np.diff([next(iter(each)).start_ns for each in rigs[0].refreshes[1:]])
     assert gaps.max() < 4 * np.median(gaps)
+    assert len(rigs[1].refreshes) > 10
+
+
+@pytest.mark.parametrize("buffer_bytes", [1024, 4096, 9000])
+@pytest.mark.parametrize(
+    ("source", "scene"),
+    [(FULL, noise), (FULL, video), (layout(strip(length=256, count=24)), solid)],
+)
+def test_after_a_pause_of_usb_they_are_in_step_again_within_three_frames(
+    source, scene, buffer_bytes
+):
+    for moment in np.linspace(0.2, 0.25, 6):
+        skews = skews_after_a_pause(source, scene, buffer_bytes, moment)
+        assert skews[3:].max() < LIMIT
 
 
 def new_frame_starts(rig):

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import icestrand
-from icestrand.pixels.encoder import Encoder
 from icestrand_contract.layout.loading import load_spec
 from icestrand_platforms import PreviewBoard
+from sim_tests.support.encoding import encode
 from sim_tests.support.layouts import layout, rgb, rgbw, strip
 
 COLOR = {"gamma": 2.2, "brightness": 0.8, "white_balance": [1, 0.9, 0.5, 0.25]}
@@ -12,7 +12,7 @@ COLOR = {"gamma": 2.2, "brightness": 0.8, "white_balance": [1, 0.9, 0.5, 0.25]}
 
 def levels(table, pixels, **color):
     loaded = load_spec(layout(table, color=color))
-    return Encoder(loaded).levels([pixels], loaded.settings.color).reshape(pixels.shape)
+    return encode(loaded, [pixels]).levels.reshape(pixels.shape)
 
 
 def every_value(dtype, length, channels):
@@ -85,7 +85,7 @@ def wanted_light(pixels, own):
 def test_a_strips_own_settings_multiply_the_layouts_and_its_gamma_replaces_it():
     loaded = load_spec(layout(rgbw(256, **OWN), rgbw(256), color=COLOR))
     pixels = every_value(np.uint8, 256, 4)
-    own, plain = Encoder(loaded).levels([pixels] * 2, loaded.settings.color).reshape(2, 256, 4)
+    own, plain = encode(loaded, [pixels] * 2).levels.reshape(2, 256, 4)
     assert abs(own - wanted_light(pixels, OWN)).max() <= 0.5001
     assert abs(plain - wanted_light(pixels, {})).max() <= 0.5001
 
@@ -100,10 +100,10 @@ def test_a_strips_own_settings_multiply_the_layouts_and_its_gamma_replaces_it():
 )
 def test_through_the_fpgas_one_table_each_strip_gets_its_own_light(strips, owns):
     loaded = load_spec(layout(*strips, color=COLOR | {"dither": True}))
-    encoder, color = Encoder(loaded), loaded.settings.color
     frame = [every_value(np.uint8, 256, each.channels) for each in loaded.strips]
-    data = np.frombuffer(encoder.pack(encoder.levels(frame, color)), np.uint8)
-    table = np.frombuffer(encoder.table(color), "<u2").reshape(4, 256) / 256
+    encoded = encode(loaded, frame)
+    data = np.frombuffer(encoded.data, np.uint8)
+    table = np.frombuffer(encoded.table, "<u2").reshape(4, 256) / 256
     light = table[np.arange(len(data)) % 3, data]  # the lane's first strip is in R, G, B order
     wanted = np.concatenate([*map(wanted_light, frame, owns)], axis=None)
     # Half the table's steepest step.

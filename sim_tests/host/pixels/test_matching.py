@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from icestrand import LayoutError
-from icestrand.pixels.encoder import Encoder
 from icestrand_contract.layout.loading import load_spec
 from icestrand_contract.protocol.description import decode_description, encode_description
 from icestrand_platforms.planning.plan import make_plan
 from sim_tests.support import lockstep
+from sim_tests.support.encoding import encode
 from sim_tests.support.layouts import layout, strip
 
 TIMES = {"name": "mine", "t0h": [200, 400], "t1h": [580, 1000]}
@@ -33,8 +33,7 @@ def sent(board, *strips, **tables):
     """The bytes of a frame in which all of strip n is n + 1."""
     loaded = load_spec(layout(*strips, **tables))
     frame = [np.full((s.length, s.channels), n + 1) for n, s in enumerate(loaded.strips)]
-    encoder = Encoder(loaded, board)
-    return list(encoder.pack(encoder.levels(frame, loaded.settings.color)))
+    return list(encode(loaded, frame, board).data)
 
 
 @pytest.fixture(params=[flashed, flashed_by_the_first_release], ids=["new", "first release"])
@@ -134,9 +133,9 @@ def test_another_order_on_a_board_that_dithers_keeps_the_white_balance():
     board = flashed(strip(length=1, order="grb"), color={"dither": True})
     color = {"dither": True, "white_balance": [1, 0.2, 0.6]}
     loaded = load_spec(layout(strip(length=1, order="rgb"), color=color))
-    encoder = Encoder(loaded, board)
-    data = encoder.pack(encoder.levels([[(255, 255, 255)]], loaded.settings.color))
-    red, green, blue, _ = np.frombuffer(encoder.table(loaded.settings.color), "<u2").reshape(4, -1)
+    encoded = encode(loaded, [[(255, 255, 255)]], board)
+    data = encoded.data
+    red, green, blue, _ = np.frombuffer(encoded.table, "<u2").reshape(4, -1)
     assert [green[data[0]] >> 8, red[data[1]] >> 8, blue[data[2]] >> 8] == [255, 51, 153]
 
 

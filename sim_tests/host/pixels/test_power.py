@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import icestrand
-from icestrand.pixels.encoder import Encoder
 from icestrand_contract.chips.table import CHIPS
 from icestrand_contract.layout.loading import load_spec
 from icestrand_platforms import PreviewBoard
+from sim_tests.support.encoding import encode
 from sim_tests.support.layouts import layout, strip
 
 # Milliamps for each byte on the wire when full, and for an idle LED.
@@ -34,9 +34,7 @@ def strip_amps(tables, data, gamma=1.0):
 
 
 def encoded(source, frame):
-    loaded = load_spec(source)
-    encoder = Encoder(loaded)
-    return encoder.pack(encoder.levels(frame, loaded.settings.color))
+    return encode(load_spec(source), frame).data
 
 
 def random_case(rng):
@@ -124,8 +122,8 @@ def test_every_real_led_counts():
 @pytest.mark.parametrize("chip", sorted(CHIPS))
 def test_each_chip_is_held_to_its_budget(chip):
     loaded = load_spec(layout(strip(chip, 50), power={"max_amps": 0.5}))
-    part, encoder = loaded.strips[0].part, Encoder(loaded)
-    levels = encoder.levels([np.ones((50, len(part.order)))], loaded.settings.color)
+    part = loaded.strips[0].part
+    levels = encode(loaded, [np.ones((50, len(part.order)))]).levels
     full_ma = [part.white_ma if color == "w" else part.color_ma for color in part.colors]
     shares = levels.reshape(50, -1) / (256**part.value_bytes - 1)
     assert 480 < (shares * full_ma).sum() + 50 * part.idle_ma <= 500

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from icestrand.pixels.encoder import Encoder
 from icestrand_contract.layout.loading import load_spec
+from sim_tests.support.encoding import encode
 from sim_tests.support.layouts import layout, strip
 
 A, B, BLACK = [1, 2, 3], [4, 5, 6], [0, 0, 0]
@@ -14,8 +14,7 @@ TIMES = {"name": "mine", "t0h": [200, 400], "t1h": [600, 900]}
 
 def packed(strips, frame, **tables):
     loaded = load_spec(layout(*strips, **tables))
-    encoder = Encoder(loaded)
-    return list(encoder.pack(encoder.levels(frame, loaded.settings.color)))
+    return list(encode(loaded, frame).data)
 
 
 def test_null_pixels_stay_nearest_the_board_and_a_group_repeats_its_pixel():

@@ -8,12 +8,12 @@ from contextlib import ExitStack, suppress
 import pytest
 
 from icestrand import IcestrandError
-from icestrand.connection import connect
 from icestrand_shows.bridge.bridge import Bridge
 from icestrand_shows.bridge.network import sockets
 from icestrand_shows.bridge.settings import BridgeSettings
 from sim_tests.support.bridge_rigs import (
     LOOPBACK,
+    connect,
     grey,
     open_bridge,
     preview,
@@ -22,7 +22,6 @@ from sim_tests.support.bridge_rigs import (
     send,
     shown,
     shows,
-    stall,
     until,
 )
 from sim_tests.support.network_packets import (
@@ -71,6 +70,7 @@ def test_every_protocol_reaches_the_board_over_udp(board, bridge):
         shows(board, grey(level, level))
         assert bridge.tally.source == source
     tally = bridge.tally
+    until(lambda: tally.frames_out == 4)
     assert (tally.frames_in, tally.frames_out, tally.dropped, tally.errors) == (4, 4, 0, 8)
 
 
@@ -182,25 +182,25 @@ def test_the_quietest_of_too_many_clients_makes_room(board, bridge):
 
 
 def test_a_slow_board_loses_old_frames_and_never_the_newest(board, bridge):
-    awake = stall(board)
+    board.stall()
     for number in range(1, 101):
         send(bridge.ports["ddp"], ddp(0, grey(number, number), PUSH))
         until(lambda sent=number: bridge.tally.frames_in == sent)
-    awake.set()
+    board.resume()
     shows(board, grey(100, 100))
     assert shown(board) == sorted(shown(board))
-    # A few are on the wire, and the board may show only the newest of those.
-    assert len(shown(board)) <= bridge.tally.frames_out == 100 - bridge.tally.dropped < 100
+    until(lambda: bridge.tally.frames_out == len(shown(board)))
+    assert bridge.tally.frames_out <= 100 - bridge.tally.dropped < 100
 
 
 def test_stopping_delivers_the_last_frame_and_frees_the_ports(board):
     with open_bridge(board) as bridge:
-        awake = stall(board)
+        board.stall()
         send(bridge.ports["ddp"], *(ddp(0, grey(n, n), PUSH) for n in range(10)))
         until(lambda: bridge.tally.frames_in == 10)
-        awake.set()
+        board.resume()
     assert shown(board)[-1] == grey(9, 9)
-    with Bridge(lambda: connect(board.port), BridgeSettings(ports=bridge.ports)) as again:
+    with Bridge(connect(board), BridgeSettings(ports=bridge.ports)) as again:
         assert again.tally.take_notices() == []
 
 
@@ -257,14 +257,14 @@ def test_a_backup_that_takes_over_again_is_not_warned_of(board, bridge, monkeypa
     [("ddp", socket.SOCK_DGRAM), ("sacn", socket.SOCK_DGRAM), ("opc", socket.SOCK_STREAM)],
 )
 def test_a_port_in_use_is_named_and_the_board_is_let_go(board, protocol, kind):
-    leds = connect(board.port)
+    boards = connect(board)
     with socket.socket(type=kind) as other:
         other.bind((LOOPBACK, 0))
         port = other.getsockname()[1]
         with pytest.raises(IcestrandError, match=f":{port}: .* --protocol {protocol}:PORT"):
-            Bridge(lambda: leds, BridgeSettings(ports={protocol: port}))
+            Bridge(boards, BridgeSettings(ports={protocol: port}))
     with pytest.raises(IcestrandError, match="closed"):
-        leds.status()
+        boards.statuses()
 
 
 def test_a_picked_port_that_is_in_use_for_tcp_is_picked_again(board, monkeypatch):
@@ -290,5 +290,5 @@ def test_the_port_of_a_console_on_this_computer_is_shared(board):
         console.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         console.bind((LOOPBACK, 0))
         ports = {"artnet": console.getsockname()[1]}
-        with Bridge(lambda: connect(board.port), BridgeSettings(ports=ports)) as bridge:
+        with Bridge(connect(board), BridgeSettings(ports=ports)) as bridge:
             assert "another program also has the Art-Net port" in bridge.tally.take_notices()[0]

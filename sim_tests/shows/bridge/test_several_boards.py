@@ -2,7 +2,7 @@
 
 import pytest
 
-from sim_tests.support.bridge_rigs import grey, open_bridge, preview, rgb, send, shows, stall, until
+from sim_tests.support.bridge_rigs import grey, open_bridge, preview, rgb, send, shows, until
 from sim_tests.support.network_packets import PUSH, ddp
 
 
@@ -55,10 +55,10 @@ def test_a_board_that_fails_is_named_and_taken_back_while_the_other_runs(left, r
 
 
 def test_a_board_that_falls_silent_does_not_hold_up_the_other(left, right, bridge):
-    awake = stall(left)
+    left.stall()
     for level in range(1, 61):
         show(bridge, level, level, level)
         shows(right, grey(level))
     assert "no board" not in bridge.state  # so this did not wait for its timeout
-    awake.set()
+    left.resume()
     shows(left, grey(60, 60))

@@ -1,22 +1,20 @@
 """The preview board that users start."""
 
 import time
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 
 from icestrand_contract.errors import LinkError
 from icestrand_contract.layout.loading import LayoutLike
+from icestrand_contract.threads import quick_thread_switches
 from icestrand_gateware.design import Design
 
 from ...planning.plan import BUILT_IN, make_plan
 from ..monitor import Monitor
 from ..on_page import open_page
-from ..port import Server
-from ..served import ServedBoard, check_options
+from ..served import ServedBoard, check_options, open_cable
+from .intake import Intake
 from .model import BoardModel
 
-# Bytes are taken from the socket as they come, and wait here for the line. So the line stays
-# full although this thread wakes late.
-_QUEUE_BYTES = 1 << 18
 _SHORTEST_NAP = 0.0005
 _LONGEST_NAP = 0.05  # between looks at whether the board has been closed
 _MAX_CATCH_UP = 1.0  # the rest of a longer stall, such as a laptop's sleep, never happened
@@ -35,6 +33,12 @@ class PreviewBoard(ServedBoard):
     port = ServedBoard.port
     frames = ServedBoard.frames
     last_frame = ServedBoard.last_frame
+    pause = ServedBoard.pause
+    stall = ServedBoard.stall
+    resume = ServedBoard.resume
+    restart = ServedBoard.restart
+    unplug = ServedBoard.unplug
+    plug_in = ServedBoard.plug_in
     close = ServedBoard.close
 
     def __init__(
@@ -51,9 +55,11 @@ class PreviewBoard(ServedBoard):
         self._model = BoardModel(plan.design, latency=latency)
         self._powered_at = time.perf_counter()
         with ExitStack() as cleanup:
-            server = cleanup.enter_context(closing(Server(tcp_port)))
+            cable = cleanup.enter_context(open_cable(plan, tcp_port))
+            cleanup.enter_context(quick_thread_switches())
+            self._intake = Intake(cable, plan.design.description.byte_seconds)
             monitor = Monitor(plan, keep or _fitting_frames(plan.design), real_time=True)
-            super().__init__(server, monitor, cleanup)
+            super().__init__(cable, monitor, cleanup, self._intake.step)
         self._url = ""
         if web_port:
             try:
@@ -77,29 +83,32 @@ class PreviewBoard(ServedBoard):
         self._url = page.url
 
     def _step(self) -> None:
-        model = self._model
-        until_due = model.next_at / model.design.clock_hz - self._seconds()
-        nap = min(max(until_due, _SHORTEST_NAP), _LONGEST_NAP)
-        if (room := _QUEUE_BYTES - model.to_board.waiting_bytes) >= _QUEUE_BYTES // 4:
-            data = self._receive(room, nap)
-        else:
-            data = b""
-            time.sleep(nap)
-        self._catch_up()
-        model.to_board.write(data)
+        model, intake = self._model, self._intake
+        until_due = self._powered_at + model.next_at / model.design.clock_hz - time.perf_counter()
+        intake.news.wait(min(max(until_due, _SHORTEST_NAP), _LONGEST_NAP))
+        intake.news.clear()
+        until = min(time.perf_counter(), intake.complete_until)
+        for _ in range(len(intake.pieces)):
+            at, data = intake.pieces.popleft()
+            self._advance_to(at)
+            model.to_board.write(data)
+            self.monitor.note_requests(data)
+        self._advance_to(until)
         self._deliver(model.refreshes, bytes(model.replies))
         model.refreshes.clear()
         model.replies.clear()
 
-    def _seconds(self) -> float:
-        return time.perf_counter() - self._powered_at
+    def _reset(self) -> None:
+        self._intake.pieces.clear()
+        self._model.reset()
 
-    def _catch_up(self) -> None:
-        behind = self._seconds() - self._model.seconds
+    def _advance_to(self, moment: float) -> None:
+        behind = moment - self._powered_at - self._model.seconds
         if behind > _MAX_CATCH_UP:
             self._powered_at += behind - _MAX_CATCH_UP
             behind = _MAX_CATCH_UP
-        self._model.advance(max(0, int(behind * self._model.design.clock_hz)))
+        if behind > 0:
+            self._model.advance(int(behind * self._model.design.clock_hz))
 
 
 def _fitting_frames(design: Design) -> int:

@@ -71,6 +71,11 @@ class Line:
                 self._open = None
         self._free_at = start + len(data) * self.byte_cycles
 
+    def forget_packets(self) -> None:
+        """The line stays busy with their bytes, but the board sees none of them."""
+        self.arrivals.clear()
+        self._open = None
+
     def queued_at(self, cycle: float) -> int:
         """How many bytes of the packets in `arrivals` have come by then."""
         total = 0

@@ -29,13 +29,20 @@ class BoardModel:
         self.to_board = Line(design.clock_hz / design.baud)
         self.replies = bytearray()
         self.refreshes: list[LazyRefresh] = []
+        self._latency = latency
+        self.reset()
+
+    def reset(self) -> None:
+        """Starts the board afresh. The bytes that were waiting for the line are lost."""
+        design = self.design
+        self.to_board.forget_packets()
         self._status = status = LiveStatus()
-        self._display = Display(design, status, self.refreshes.append, now=0)
+        self._display = Display(design, status, self.refreshes.append, now=self.cycle)
         self._replier = Replier(
             status,
             design.description_packet,
             byte_cycles=self.to_board.byte_cycles,
-            latency_cycles=latency * design.clock_hz,
+            latency_cycles=self._latency * design.clock_hz,
         )
         dispatcher = Dispatcher(design, self.to_board, self._display, self._replier, status)
         # Of those that are due together, the first goes first.

@@ -3,7 +3,7 @@
 import os
 import time
 import warnings
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from pathlib import Path
 
 from icestrand_contract.layout.loading import LayoutLike
@@ -12,14 +12,12 @@ from icestrand_gateware.design import Design
 from ...planning.plan import BUILT_IN, make_plan
 from ...toolchain.tools import Progress, why_tools_cannot_run
 from ..monitor import Monitor
-from ..port import Server
-from ..served import ServedBoard, check_options
+from ..served import ServedBoard, check_options, open_cable
 from .announce import announce
 from .chip import Engine
 from .compiled import CompiledEngine, find_compiler
 from .interpreted import InterpretedEngine
 from .rig import Rig
-from .usb import BUFFER_BYTES
 from .vcd import VcdProbe
 
 _NO_COMPILER = "No C++ compiler was found. Install g++ or clang++, and check CXX."
@@ -31,7 +29,6 @@ _SLICE_SECONDS = 0.01  # of real time, between looks at the socket
 _MAX_STEP_SECONDS = 0.0005  # of simulated time: less than the buffer lasts at any baud
 _MIN_STEP_CYCLES = 100
 _REST_SECONDS = 0.03  # longer than any latch time
-_SOCKET_BYTES = 4096  # about what a serial driver holds
 
 
 class VirtualBoard(ServedBoard):
@@ -46,6 +43,12 @@ class VirtualBoard(ServedBoard):
     port = ServedBoard.port
     frames = ServedBoard.frames
     last_frame = ServedBoard.last_frame
+    pause = ServedBoard.pause
+    stall = ServedBoard.stall
+    resume = ServedBoard.resume
+    restart = ServedBoard.restart
+    unplug = ServedBoard.unplug
+    plug_in = ServedBoard.plug_in
     close = ServedBoard.close
 
     def __init__(
@@ -67,19 +70,22 @@ class VirtualBoard(ServedBoard):
             rest += 1 / plan.layout.repeat_hz
         self._rest_cycles = rest * design.clock_hz
         with ExitStack() as cleanup:
-            server = cleanup.enter_context(closing(Server(tcp_port, _SOCKET_BYTES)))
+            cable = cleanup.enter_context(open_cable(plan, tcp_port))
             self._rig = rig = Rig(design, _engine(design, progress), latency=latency)
             if vcd:
                 file = cleanup.enter_context(Path(vcd).open("w", encoding="ascii"))
                 rig.probe = probe = VcdProbe(file, design)
                 cleanup.callback(lambda: probe.close(rig.cycle))
-            super().__init__(server, Monitor(plan, keep, real_time=False), cleanup)
+            super().__init__(cable, Monitor(plan, keep, real_time=False), cleanup)
 
     def _step(self) -> None:
         rig, clock_hz = self._rig, self._rig.design.clock_hz
-        if (room := BUFFER_BYTES - rig.to_board.waiting_bytes) > 0:
-            rig.to_board.write(self._receive(room, 5 * _SLICE_SECONDS if self._resting() else 0))
+        if (room := self._cable.buffer_bytes - rig.to_board.waiting_bytes) > 0:
+            data = self._cable.receive(room, 5 * _SLICE_SECONDS if self._resting() else 0)
+            rig.to_board.write(data)
+            self.monitor.note_requests(data)
         if self._resting():
+            self._deliver([], b"")
             return
         start = time.perf_counter()
         rig.advance(self._step_cycles)
@@ -91,6 +97,10 @@ class VirtualBoard(ServedBoard):
         self._deliver(rig.refreshes, bytes(rig.replies))
         rig.refreshes.clear()
         rig.replies.clear()
+
+    def _reset(self) -> None:
+        self._rig.reset()
+        self._rig.last_active = self._rig.cycle
 
     def _resting(self) -> bool:
         """Whether nothing can happen until a host sends. Time then stands still, at no cost."""

@@ -6,7 +6,6 @@ import numpy as np
 
 from .chip import Levels, Times
 
-BUFFER_BYTES = 1024  # towards the board: an FT232H's, a quarter of an FT2232H's
 _USB_PACKET_BYTES = 510  # towards the host: this many leave without waiting for the timer
 
 

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
-from icestrand.connection import Connection, sessions_of
+from icestrand.connection import Connection
 from icestrand.pixels.channels import ChannelLookup, ShowChannels
+from icestrand_contract.layout.loading import load_spec
 
 from ...scene import Cue, MediaError, Scene, Warn, length_text
 from .blocks import find_blocks, read_frames
@@ -74,7 +75,7 @@ class FseqSequence(Scene):
 
 
 def _show_channels(leds: Connection) -> ShowChannels:
-    return ShowChannels(strip for each in sessions_of(leds) for strip in each.layout.strips)
+    return ShowChannels(strip for layout in leds.layouts for strip in load_spec(layout).strips)
 
 
 def _show(leds: Connection, lookup: ChannelLookup, data: bytes) -> None:

@@ -1,0 +1,39 @@
+"""Prints the library's log on standard error: its warnings always, and with -v the rest."""
+
+import logging
+
+import click
+
+_LEVELS = (logging.WARNING, logging.INFO, logging.DEBUG)  # by the number of -v
+_TIMED = logging.Formatter("%(asctime)s.%(msecs)03d %(message)s", "%Y-%m-%d %H:%M:%S")
+
+
+class _Printer(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        try:
+            click.echo(self.format(record), err=True)
+        except OSError:  # a closed pipe must not stop a board's worker
+            self.handleError(record)
+
+
+def verbose_option() -> click.Option:
+    return click.Option(
+        ["-v", "--verbose"],
+        count=True,
+        expose_value=False,
+        callback=_set_up,
+        help="Log what happens on the link, on standard error. Twice: every request and reply.",
+    )
+
+
+def _set_up(context: click.Context, _: click.Parameter, count: int) -> None:
+    """It is called for the option before the command's name, and for the one after it."""
+    log = logging.getLogger("icestrand")
+    if __name__ not in context.meta:
+        context.meta[__name__] = printer = _Printer()
+        log.addHandler(printer)
+        context.call_on_close(lambda: log.removeHandler(printer))
+        context.call_on_close(lambda: log.setLevel(logging.NOTSET))
+    if count:
+        log.setLevel(_LEVELS[min(count, len(_LEVELS) - 1)])
+        context.meta[__name__].setFormatter(_TIMED)

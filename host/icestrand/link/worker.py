@@ -1,0 +1,232 @@
+"""The one owner of a board's port."""
+
+import logging
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from math import inf
+
+from icestrand_contract.errors import LayoutError, LinkError
+
+from .discovery import Answer
+from .health import Health, Trouble
+from .in_step import JointStart
+from .runtime import Runtime
+from .sender import Offer, Sender
+
+_log = logging.getLogger(__name__)
+
+# Between looks for a reply: while the program waits for it, while only the worker does, and else.
+_URGENT_NAP_SECONDS = 0.001
+_NAP_SECONDS = 0.01
+_IDLE_NAP_SECONDS = 0.05
+_SEARCH_NAP_SECONDS = 0.05
+
+
+@dataclass
+class Crew:
+    """What the workers of one connection share with each other, and with the program."""
+
+    runtime: Runtime
+    timeout: float
+    # Its lock guards all of their state. They hold it while they think, never while they wait.
+    news: threading.Condition = field(default_factory=threading.Condition)
+    program_waits: bool = False  # for a reply
+
+
+class Worker:
+    """Does every read and write on one port, and finds its board again if that is lost.
+
+    `find` looks once for the board; without it, a port that fails is the end. `tell` is given each
+    change of `trouble`. All but `step` and `join` must be called with the crew's lock held.
+    """
+
+    def __init__(
+        self,
+        crew: Crew,
+        answer: Answer,
+        find: Callable[[], Answer | None] | None,
+        tell: Callable[[Trouble | None], None],
+    ) -> None:
+        self.has_stopped = False
+        self._crew, self._find, self._tell = crew, find, tell
+        self._layout = answer.description.layout
+        self._woken = threading.Event()
+        self._thread: threading.Thread | None = None
+        self._stop_at: float | None = None
+        self._loss: Trouble | None = None  # why the port is closed
+        self._told: Trouble | None = None
+        self._frames_shown_before = 0  # in earlier spells
+        self._attach(answer)
+
+    @property
+    def trouble(self) -> Trouble | None:
+        if self._thread and not self._thread.is_alive() and not self.has_stopped:
+            return Trouble("this connection belongs to another process. Connect again.", True)
+        return self._loss or self.sender.health.trouble
+
+    @property
+    def holds_port(self) -> bool:
+        return not self._loss
+
+    @property
+    def frames_shown(self) -> int:
+        return self._frames_shown_before + self.sender.frames_shown
+
+    @property
+    def has_taken_offer(self) -> bool:
+        return not self.sender.offer or self.sender.offer.taken
+
+    def start(self) -> None:
+        name = f"icestrand {self.port.name}"
+        self._thread = self._crew.runtime.start(self.step, self._woken, name)
+
+    def wake(self) -> None:
+        self._woken.set()
+
+    def offer(self, offer: Offer) -> None:
+        """Makes this the frame that the strips should show."""
+        self.sender.offer = offer
+        self.wake()
+
+    def is_answering(self, now: float) -> bool:
+        return not self.trouble and self.sender.is_ready and not self.sender.is_late(now)
+
+    def is_getting_ready(self, start: JointStart, now: float) -> bool:
+        offer = self.sender.offer
+        return bool(offer and offer.start is start and not offer.joined and self.is_answering(now))
+
+    def stop(self, patience: float) -> None:
+        """It closes the port once the strips have the newest frame, or the time for that is up."""
+        now = self._crew.runtime.now()
+        if patience and self.sender.offer:
+            now += self.sender.seconds_to_deliver(now) + patience
+        self._stop_at = min(now, inf if self._stop_at is None else self._stop_at)
+        self.wake()
+
+    def is_past_stopping(self, now: float) -> bool:
+        """Whether it should have stopped by now."""
+        return self.has_stopped or (self._stop_at is not None and now >= self._stop_at)
+
+    def join(self, seconds: float) -> None:
+        """Waits for the thread's end, and breaks off a write that the thread may be stuck in."""
+        if self._thread and self._thread is not threading.current_thread():
+            if not self.has_stopped:
+                self.port.interrupt()
+            self._thread.join(seconds)
+
+    def step(self) -> float | None:
+        """Does what is due. Returns the seconds until there is more, or None at its end."""
+        try:
+            nap = self._search() if self._loss else self._exchange()
+        except LinkError as error:
+            cure = "" if self._find else " Then connect again."
+            self._lose(Trouble(f"{error}{cure}"))
+            nap = 0
+        except Exception as error:  # the program must hear of it, and not wait for ever
+            _log.info("%s: the worker failed", self.port.name, exc_info=True)
+            self._find = None
+            self._lose(Trouble(f"icestrand failed ({error!r}). Please report it.", lasting=True))
+            nap = 0
+
+        with self._crew.news:
+            self._tell_changes()
+            if not self._should_stop():
+                return nap
+        self._finish()
+        return None
+
+    def _exchange(self) -> float:
+        crew, sender = self._crew, self.sender
+        received = self.port.read()
+        with crew.news:
+            now = crew.runtime.now()
+            sender.receive(received, now)
+            sender.tick(now)
+            was_waiting = not self.has_taken_offer or sender.probe
+            outgoing = sender.outgoing(now)
+            nap = min(self._nap_seconds(), sender.due_at - now)
+            if (was_waiting and outgoing) or (received and crew.program_waits):
+                crew.news.notify_all()
+
+        if description := sender.other_description:
+            self._resume(Answer(self.port, description, probed=False))
+            return 0
+        if self._find and (trouble := sender.health.trouble) and sender.health.is_silent:
+            self._lose(trouble)  # opening the port anew may revive it
+            return 0
+        if not outgoing:
+            return nap
+        count = self.port.write(outgoing)
+        with crew.news:
+            sender.note_written(count, crew.runtime.now())
+        return 0 if count else _URGENT_NAP_SECONDS
+
+    def _nap_seconds(self) -> float:
+        if self._crew.program_waits or not self.has_taken_offer:
+            return _URGENT_NAP_SECONDS
+        return _NAP_SECONDS if self.sender.awaits_reply else _IDLE_NAP_SECONDS
+
+    def _search(self) -> float:
+        assert self._find, "without it, the worker has stopped"
+        try:
+            answer = self._find()
+        except LayoutError as error:
+            self._loss = Trouble(str(error), lasting=True)
+            return _SEARCH_NAP_SECONDS
+        if answer:
+            self._resume(answer)
+        elif self._loss and self._loss.lasting:
+            self._loss = self._loss._replace(lasting=False)  # the wrong board has been taken away
+        return _SEARCH_NAP_SECONDS if self._loss else 0
+
+    def _resume(self, answer: Answer) -> None:
+        """Goes on with a board that has described itself anew."""
+        # The frames are made for the board as it was built.
+        if answer.description.layout != self._layout:
+            answer.port.close()
+            self._loss = Trouble(
+                f"the board on {answer.port.name} now has other strips or settings, since it was "
+                "flashed from another layout. Start again to use it.",
+                lasting=True,
+            )
+            return
+        with self._crew.news:
+            offer, self._frames_shown_before = self.sender.offer, self.frames_shown
+            self._attach(answer)
+            self.sender.offer = offer
+            self._loss = None
+
+    def _attach(self, answer: Answer) -> None:
+        port, description, timeout = answer.port, answer.description, self._crew.timeout
+        self.found, self.port = answer, port
+        health = Health(description, port.name, timeout, simulated=port.simulated)
+        now = self._crew.runtime.now()
+        self.sender = Sender(description, port.name, health, now, probed=answer.probed)
+        port.set_write_timeout(timeout + 3 * description.frame_seconds)
+
+    def _lose(self, trouble: Trouble) -> None:
+        self._loss = trouble
+        self.port.close()
+
+    def _tell_changes(self) -> None:
+        trouble = self.trouble
+        if (trouble and trouble.text) != (self._told and self._told.text):
+            self._told = trouble
+            self._tell(trouble)
+            self._crew.news.notify_all()
+
+    def _should_stop(self) -> bool:
+        if self._loss and not self._find:
+            return True
+        if self._stop_at is None:
+            return False
+        is_hopeless = self.trouble is not None
+        return self.sender.is_up_to_date or is_hopeless or self._crew.runtime.now() >= self._stop_at
+
+    def _finish(self) -> None:
+        self.port.close()
+        _log.info("%s: closed, with %d frames shown", self.port.name, self.frames_shown)
+        with self._crew.news:
+            self.has_stopped = True
+            self._crew.news.notify_all()

@@ -1,0 +1,69 @@
+"""The USB chip's buffer in real time: it takes bytes from the cable as fast as the line sends."""
+
+import threading
+import time
+from collections import deque
+from math import inf
+from typing import NamedTuple
+
+from icestrand_contract.protocol.packets import DELIMITER
+
+from ..cable import Cable
+
+_LONGEST_NAP = 0.02  # between looks at whether the board has been closed or unplugged
+_REFILL_SECONDS = 0.001  # for a host that was blocked to write again
+_MOST_PIECES = 512  # that wait for a model which has fallen behind
+
+
+class Piece(NamedTuple):
+    at: float  # by `time.perf_counter`
+    data: bytes
+
+
+class Intake:
+    """`step` needs a thread of its own, since the model takes milliseconds over a video frame.
+
+    A real chip is never late, but this thread can be. If the line ran dry while it slept, it goes
+    on as if it had woken in time.
+    """
+
+    def __init__(self, cable: Cable, byte_seconds: float) -> None:
+        self.pieces: deque[Piece] = deque()
+        self.news = threading.Event()  # a packet has begun or ended
+        self._cable = cable
+        self._byte_seconds = byte_seconds
+        self._line_free_at = -inf
+        self._has_slept = False  # since it last waited for the host
+        self._last_byte = DELIMITER
+
+    @property
+    def complete_until(self) -> float:
+        """No piece that is yet to come would have gone onto the line before this time."""
+        return self._line_free_at if self._has_slept else inf
+
+    def step(self) -> None:
+        size, now = self._cable.buffer_bytes, time.perf_counter()
+        held = max(0, self._line_free_at - now) / self._byte_seconds
+        if held > size / 2:
+            self._has_slept = True
+            time.sleep(min((held - size / 2) * self._byte_seconds, _LONGEST_NAP))
+        elif len(self.pieces) >= _MOST_PIECES:
+            self.news.set()
+            time.sleep(_REFILL_SECONDS)
+        elif self._has_slept and not held:
+            data = self._cable.receive(size, _REFILL_SECONDS)
+            self._take(data, self._line_free_at)
+            self._has_slept = bool(data)
+        else:
+            self._has_slept = False
+            data = self._cable.receive(size - int(held), _LONGEST_NAP)
+            self._take(data, time.perf_counter())
+
+    def _take(self, data: bytes, at: float) -> None:
+        if not data:
+            return
+        self.pieces.append(Piece(at, data))
+        self._line_free_at = max(self._line_free_at, at) + len(data) * self._byte_seconds
+        if 0 < (self._last_byte + data).count(DELIMITER) <= len(data):
+            self.news.set()
+        self._last_byte = data[-1:]
