@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from icestrand import LayoutError, load_layout
 from icestrand_contract.chips.table import CHIPS
 from icestrand_platforms import PreviewBoard
 from sim_tests.support.command import invoke
 from sim_tests.support.fseq_writer import write_fseq
 from sim_tests.support.layouts import layout, strip
-from sim_tests.support.lockstep import host, hosts, modelled, run
+from sim_tests.support.lockstep import host, hosts, is_black, modelled, run
 
 STRIPS = strip("ws2812b", 20, count=2)
 HELD = layout(STRIPS, power={"max_amps": 0.5, "supplies": [{"strips": [1], "max_amps": 0.1}]})
@@ -87,10 +88,10 @@ def test_through_a_fade_into_a_brighter_colour_setting(last, brighter):
             leds.show(BRIGHT)
             leds.flush()
     totals = [sum(amps(shown.pixels) for shown in refresh) for refresh in rig.refreshes]
-    assert 11 < totals[-1] <= max(totals) < 12.5  # the board rounds each byte
+    assert 11 < totals[-1] <= max(totals) <= 12
 
 
-def test_a_layout_that_is_given_decides_for_its_own_board():
+def test_a_layout_that_is_given_decides_for_its_own_board(caplog):
     rigs = [modelled(HELD) for _ in range(3)]
     given = [None, layout(STRIPS, power={"max_amps": 1}), layout(STRIPS)]
     with hosts(rigs, given) as (leds, _):
@@ -99,3 +100,21 @@ def test_a_layout_that_is_given_decides_for_its_own_board():
     assert_held(drawn(rigs[0]))
     assert 0.95 < sum(drawn(rigs[1])) <= 1
     assert drawn(rigs[2]) == [amps(pixels) for pixels in WHITE]
+    (warning,) = caplog.messages
+    assert "built with a current budget, but layout has no [power], so none applies" in warning
+
+
+@pytest.mark.parametrize(
+    ("chip", "idle_ma"), [("ws2815", 2.1), ("ws2816", 6), ("ws2801", 1.5), ("gs8208", 2.5)]
+)
+def test_the_higher_idle_current_counts_but_refuses_no_budget(chip, idle_ma, caplog):
+    source = layout(strip(chip, 100), power={"max_amps": 0.12})
+    rig = modelled(source)
+    with host(rig) as (leds, _):
+        leds.show(np.full((1, 100, 3), 255, np.uint8))
+        leds.flush()
+        assert leds.amps == pytest.approx(idle_ma / 10)
+    assert is_black(rig.refreshes[-1])
+    assert "over their budget of 0.12 A, so they stay black" in caplog.text
+    with pytest.raises(LayoutError, match="when black"):
+        load_layout(source | {"power": {"max_amps": 0.09}})

@@ -3,6 +3,7 @@
 import errno
 import os
 import re
+import select
 import socket
 import struct
 import subprocess
@@ -264,6 +265,23 @@ def test_a_serial_device_that_goes_away():
         for use in (port.read, lambda: port.write(b"x")):
             with pytest.raises(LinkError, match=r"lost the board.*unplugged"):
                 use()
+
+
+@posix
+def test_a_serial_device_that_stalls_holds_no_write_for_long_and_loses_no_byte():
+    ours, theirs = os.openpty()
+    data, written, received = bytes(range(256)) * 1000, 0, b""
+    with closing(open_port(os.ttyname(theirs), 60)) as port:
+        while count := port.write(data[written:]):
+            written += count
+        assert 0 < written < len(data) and port.write(b"x") == 0
+        while len(received) < len(data):
+            assert select.select([ours], [], [], 30)[0]
+            received += os.read(ours, 1 << 16)
+            written += port.write(data[written : written + 4000])
+    os.close(ours)
+    os.close(theirs)
+    assert received == data
 
 
 @posix

@@ -232,6 +232,6 @@ def test_a_write_that_blocks_for_good_is_an_error_and_is_broken_off():
 
 def test_a_fault_of_ours_in_the_worker_reaches_the_program():
     with host(modelled(WIDE), reconnect=True) as (leds, _):
-        sender_of(leds).holdings = None
-        with pytest.raises(LinkError, match=r"icestrand failed \(AttributeError.*report it"):
+        sender_of(leds).receive = None
+        with pytest.raises(LinkError, match=r"icestrand failed \(TypeError.*report it"):
             leds.status()

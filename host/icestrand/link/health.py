@@ -107,7 +107,7 @@ class Health:
         self._silence.seconds = 0
 
     def may_be_dark(self, report: Report, answered: int, frame_at: float, now: float) -> bool:
-        """Whether `blank_after` may have run out before this reply. Ask before `note_report`.
+        """Whether `blank_after` may have run out before this reply. Ask before noting it.
 
         The reply stands for `answered` requests, and the newest frame was due at `frame_at`.
         """
@@ -120,14 +120,16 @@ class Health:
         in_good_order = answered == 1 or (answered == 0 and ends_busy_time)
         return not (self._simulated and in_good_order)
 
-    def note_report(self, report: Report, answered: int, now: float) -> None:
-        previous, self._previous = self._previous or report, report
-        if answered:
-            if self._silence.seconds > _LATE_SECONDS:
-                _log.info("%s: it answers again, %.3f s late", self._name, self._silence.seconds)
-            self._answered_at = now
-            self._silence.seconds = 0
+    def note_answer(self, due_at: float, now: float) -> None:
+        """A reply has acknowledged a request."""
+        if self.is_late(due_at, now):
+            delay = now - max(due_at, self._answered_at)
+            _log.info("%s: it answers again, %.3f s late", self._name, delay)
+        self._answered_at = now
+        self._silence.seconds = 0
 
+    def note_report(self, report: Report) -> None:
+        previous, self._previous = self._previous or report, report
         self.restarted = _has_restarted(previous, report)
         if self.restarted:
             _log.info("%s: the board has restarted", self._name)

@@ -117,15 +117,12 @@ class Port:
                 self.stream.close()
 
     def _write_as_room_comes(self, data: bytes | memoryview, descriptor: int) -> int:
+        """pyserial would spin for ever if it were told to write while there is no room."""
         written, give_up_at = 0, time.monotonic() + _WRITE_SECONDS
-        while True:
-            with suppress(serial.SerialTimeoutException):  # which says that there was no room
+        while written < len(data) and (seconds := give_up_at - time.monotonic()) > 0:
+            if select.select([], [descriptor], [], seconds)[1]:
                 written += self.stream.write(bytes(data[written : written + _PIECE_BYTES])) or 0
-            seconds = give_up_at - time.monotonic()
-            if written == len(data) or seconds <= 0:
-                return written
-            if not select.select([], [descriptor], [], seconds)[1]:
-                return written
+        return written
 
     def _gone(self, error: Exception) -> LinkError:
         cure = "Is it still running?" if self.simulated else "Was it unplugged? Check the cable."

@@ -153,6 +153,7 @@ class Sender:
 
     def _note_report(self, report: Report, now: float) -> None:
         _log.debug("%s: %s", self._name, report)
+        due_at = self._reply_due_at
         answered = self._pacer.acknowledge(report, now)
         if not self._pacer.acknowledged:
             return  # it is from before our first request
@@ -163,7 +164,9 @@ class Sender:
 
         if self.health.may_be_dark(report, answered, self._last_start, now):
             self.holdings.note_darkness()
-        self.health.note_report(report, answered, now)
+        if answered:
+            self.health.note_answer(due_at, now)
+        self.health.note_report(report)
         self.holdings.note_report(report, self._pacer.acknowledged, now)
         if self.health.restarted:
             self._status_before = None
