@@ -1,13 +1,27 @@
-"""`python -m bench` runs every benchmark, and `python -m bench.rates` one of them."""
+"""`python -m bench` runs every benchmark, and `python -m bench.rates` one of them.
+
+A part that misses its aim, or fails, does not stop the rest. They are named at the end.
+"""
 
 import subprocess
 import sys
 
 NAMES = (
-    *("rates", "video", "host", "mapping", "builds", "fanout", "light"),
-    *("simulator", "faults", "bridge", "sequence", "preview"),
+    *("rates", "video", "host", "mapping", "builds", "fanout", "light", "simulator"),
+    *("faults", "cable", "bridge", "sequence", "preview", "soak"),
 )
 
-for name in NAMES:
-    print(f"## {name}\n", flush=True)
-    subprocess.run([sys.executable, "-m", f"bench.{name}"], check=True)
+
+def main(names=NAMES):
+    missed = []
+    for name in names:
+        print(f"## {name}\n", flush=True)
+        if subprocess.run([sys.executable, "-m", f"bench.{name}"]).returncode:
+            missed.append(name)
+    if missed:
+        sys.exit(f"These parts missed an aim or failed: {', '.join(missed)}.")
+    print("No part missed an aim.")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or NAMES)

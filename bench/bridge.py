@@ -5,23 +5,15 @@ real one at 12 Mbaud. A board takes 40% of a core to decode video, so four of th
 until the run is over. Needs Linux and ffmpeg. An argument gives other seconds for each run.
 """
 
-import multiprocessing
-import os
-import re
 import socket
 import sys
 import time
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
+from contextlib import ExitStack
 from tempfile import TemporaryDirectory
-from unittest import mock
 from zlib import crc32
 
 import numpy as np
 
-from icestrand_contract.protocol.decode_time import Work
-from icestrand_platforms import PreviewBoard
-from icestrand_platforms.simulated.preview.unpacking import Unpacked, unpack_video
 from icestrand_shows.bridge.settings import TITLES
 from sim_tests.support.bridge_rigs import LOOPBACK
 from sim_tests.support.clips import CLIPS, clip_frames
@@ -29,6 +21,7 @@ from sim_tests.support.layouts import layout, strip
 from sim_tests.support.network_packets import PUSH, ddp, pieces, sacn, sacn_sync
 from sim_tests.support.serving import run_serve
 
+from .processes import board_process, megabytes, processor_seconds
 from .report import print_table
 
 # In the senders' own order, so that a board's frame is their channels.
@@ -74,70 +67,6 @@ def footage(boards):
     ]
 
 
-class PutOff:
-    """Stands in for the preview's video decoder. It takes the gateware's time, and no effort."""
-
-    def __init__(self):
-        self._jobs = {}  # by the name that stands for the frame meanwhile
-
-    def unpack(self, body, design, base):
-        name = b"frame %d" % len(self._jobs)
-        self._jobs[name] = body, design, base
-        ends = np.linspace(0, len(body), 101)[1:]
-        cycles = np.full(len(ends), design.frame_bytes * design.video_cycles / len(ends))
-        return Unpacked(name, len(body), Work(ends, 0, cycles))
-
-    def decode_all(self):
-        frames = {}
-        for name, (body, design, base) in self._jobs.items():
-            frames[name] = unpack_video(body, design, frames.get(base, base)).frame
-        return frames
-
-
-def run_board(pipe, decode_later):
-    """Gives its port, and when asked, the checksum and the time of each frame that it showed."""
-    shown, put_off = [], PutOff()
-
-    def note(refresh):
-        if refresh.frame.strip(b"\0"):  # all but the black of power-up
-            shown.append((refresh.frame, time.monotonic()))
-
-    decoder = put_off.unpack if decode_later else unpack_video
-    with (
-        mock.patch("icestrand_platforms.simulated.preview.requests.unpack_video", decoder),
-        PreviewBoard(LAYOUT, keep=1) as board,
-    ):
-        board.monitor.listeners.append(note)
-        pipe.send(board.port)
-        pipe.recv()
-    frames = put_off.decode_all()
-    pipe.send([(crc32(frames.get(frame, frame)), when) for frame, when in shown])
-
-
-@contextmanager
-def board_process(decode_later):
-    context = multiprocessing.get_context("spawn")
-    ours, theirs = context.Pipe()
-    process = context.Process(target=run_board, args=(theirs, decode_later))
-    process.start()
-    theirs.close()
-    try:
-        yield ours
-    finally:
-        process.kill()
-        process.join(30)
-
-
-def processor_seconds(pid):
-    user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
-    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
-
-
-def megabytes(pid):
-    status = Path(f"/proc/{pid}/status").read_text()
-    return int(re.search(r"VmRSS:\s*(\d+)", status)[1]) * 1024 / 1e6
-
-
 def stream(bursts, seconds, pid, port):
     """Returns when each frame was sent, the share of a core, and the megabytes at half and end."""
     sent_at = []
@@ -161,7 +90,7 @@ def judge(frames, sent_at, shown):
     sums = [crc32(frame) for frame in frames]
     sent = [sums[count % len(sums)] for count in range(len(sent_at))]
     lags, torn, count = [], 0, 0
-    for checksum, when in shown:
+    for checksum, _, when in shown:
         if checksum not in sums:
             torn += 1
         elif checksum in sent[count:]:
@@ -175,15 +104,16 @@ def measure(title, protocol, packets, boards, seconds):
     videos = footage(boards)
     bursts = [packets(b"".join(parts), number) for number, parts in enumerate(zip(*videos))]
     with ExitStack() as stack:
-        pipes = [stack.enter_context(board_process(boards > 1)) for _ in range(boards)]
+        remotes = [
+            stack.enter_context(board_process(LAYOUT, decode_later=boards > 1))
+            for _ in range(boards)
+        ]
         folder = stack.enter_context(TemporaryDirectory())
-        ports = [f"--port={pipe.recv()}" for pipe in pipes]
+        ports = [f"--port={board.port}" for board in remotes]
         with run_serve(folder, f"--protocol={protocol}:0", *ports) as serving:
             pid, port = serving.process.pid, serving.port(TITLES[protocol])
             sent_at, cores, halfway, end = stream(bursts, seconds, pid, port)
-        for pipe in pipes:
-            pipe.send("stop")
-        results = [judge(video, sent_at, pipe.recv()) for video, pipe in zip(videos, pipes)]
+        results = [judge(video, sent_at, each.take_seen()) for video, each in zip(videos, remotes)]
     share = min(len(lags) for lags, _ in results) / len(sent_at)
     torn = sum(torn for _, torn in results)
     lags = np.concatenate([lags for lags, _ in results]) * 1000

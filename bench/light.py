@@ -27,6 +27,7 @@ def rates(length):
         start, written = rig.seconds, cable.written
         for number in range(FRAMES):
             leds.show(scenes.noise(number, (24, length, 3)))
+        cable.clock.run_until(lambda: not cable.is_writing, 1)
         sent = cable.written - written - rig.to_board.waiting_bytes
         busy = sent / 1.2e6 / (rig.seconds - start)
         starts = [refresh[0].start_ns for refresh in rig.refreshes]

@@ -30,6 +30,7 @@ from sim_tests.support.layouts import ROOT
 from sim_tests.support.lockstep import compiled, host
 from sim_tests.support.viewers import PORT, URL, read_until, watch
 
+from .processes import megabytes, processor_seconds
 from .report import print_table
 
 WIDTH, HEIGHT = 150, 144
@@ -46,14 +47,6 @@ class Preview(NamedTuple):
     port: str
     url: str
     pid: int
-
-    def megabytes(self):
-        pages = Path(f"/proc/{self.pid}/statm").read_text().split()[1]
-        return int(pages) * os.sysconf("SC_PAGE_SIZE") / 1e6
-
-    def cpu_seconds(self):
-        user, system = Path(f"/proc/{self.pid}/stat").read_text().rpartition(")")[2].split()[11:13]
-        return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
 
 
 def write_layouts(folder):
@@ -126,9 +119,9 @@ def rate_row(clip, wall):
     with on_cores(ALL_CORES), host(rig := compiled(wall), wall, nap=0.0005) as (leds, _):
         real = rate(leds, frames, lambda: rig.seconds)
     with preview(wall) as running, icestrand.connect(running.port, layout=wall) as leds:
-        before = running.cpu_seconds()
+        before = processor_seconds(running.pid)
         command = rate(leds, frames, time.perf_counter)
-        core = (running.cpu_seconds() - before) * command / len(frames)
+        core = (processor_seconds(running.pid) - before) * command / len(frames)
     with PreviewBoard(wall) as board, icestrand.connect(board.port, layout=wall) as leds:
         library = rate(leds, frames, time.perf_counter)
     ours = (f"{each:.1f} ({each / real - 1:+.1%})" for each in (command, library))
@@ -196,7 +189,7 @@ def memory_rows(browser, wall, minutes):
         page.bring_to_front()
         for fifth in range(1, 6):
             rates = rates_over(60 * minutes / 5, show, page)
-            yield f"{minutes * fifth / 5:g}", f"{running.megabytes():.1f}", *rates
+            yield f"{minutes * fifth / 5:g}", f"{megabytes(running.pid):.1f}", *rates
 
 
 @contextmanager
