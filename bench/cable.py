@@ -82,7 +82,7 @@ def busy_rate(length, frames, buffer_bytes, with_driver):
     """The program's work is plain Python, and so holds the interpreter lock throughout."""
     limit = lc8812b_limit(length)
     sent = list(islice(cycle(frames), round(RUN_SECONDS * limit)))
-    with board_process(wall(length, buffer_bytes)) as board:
+    with board_process(wall(length, buffer_bytes), decode_later=True) as board:
         port = board.port if with_driver else NoDriver(board.port, buffer_bytes)
         with open_connection(port) as leds:
             for frame in sent:
@@ -110,7 +110,10 @@ def busy():
 
 def play_rate(clip, buffer_bytes):
     """The clip is sped up to 60 frames/s, so that the board and not the clip sets the rate."""
-    with TemporaryDirectory() as folder, board_process(wall(900, buffer_bytes)) as board:
+    with (
+        TemporaryDirectory() as folder,
+        board_process(wall(900, buffer_bytes), decode_later=True) as board,
+    ):
         video, source = Path(folder, "clip.mp4"), Path(folder, "wall.toml")
         faster = ["-vf", "scale=300:288,setpts=N/60/TB", "-r", "60", "-t", str(RUN_SECONDS), "-an"]
         ffmpeg = ["ffmpeg", "-v", "error", "-stream_loop", "9", "-i", clip_path(clip)]

@@ -12,6 +12,7 @@ from zlib import crc32
 
 import numpy as np
 
+from icestrand_contract.protocol.decode_time import Work
 from icestrand_platforms import PreviewBoard
 from icestrand_platforms.simulated.preview.unpacking import Unpacked, unpack_video
 
@@ -37,7 +38,7 @@ class PutOff:
         self._jobs[name] = body, design, base
         ends = np.linspace(0, len(body), 101)[1:]
         cycles = np.full(len(ends), design.frame_bytes * design.video_cycles / len(ends))
-        return Unpacked(name, len(body), ends, cycles)
+        return Unpacked(name, len(body), Work(ends, cycles, np.zeros_like(cycles)))
 
     def checksums(self):
         frames = {}

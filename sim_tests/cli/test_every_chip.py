@@ -11,6 +11,7 @@ from sim_tests.support.layouts import layout, strip
 
 COLOURED = [name for name, chip in CHIPS.items() if "r" in chip.order]
 NEW_CHIPS = ("ws2814", "ws2805", "ws2816", "ucs8903", "ucs8904", "gs8208", "tm1814", "ws2801")
+IDLE_MA = {"ws2816": 6, "gs8208": 2.5, "ws2801": 1.5}
 
 
 def played(folder, source, color):
@@ -31,7 +32,7 @@ def test_a_picture_has_the_same_colour_on_every_chip(folder):
 @pytest.mark.parametrize("chip", NEW_CHIPS)
 def test_white_is_dimmed_to_the_budget(folder, chip):
     (leds,) = played(folder, layout(strip(chip, 10), power={"max_amps": 0.25}), "white")
-    amps = 0.020 * leds.sum() + 0.001 * len(leds)
+    amps = 0.020 * leds.sum() + IDLE_MA.get(chip, 1) / 1000 * len(leds)
     assert 0.24 < amps <= 0.25
 
 

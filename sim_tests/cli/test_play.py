@@ -84,7 +84,7 @@ def test_video_that_ends_inside_a_frame(board):
 def test_a_loop_runs_until_ctrl_c(board, folder, monkeypatch):
     def interrupt_after_five(player, report, real_play=Player.play):
         def count(tally):
-            if tally.shown == 5:
+            if tally.sent == 5:
                 raise KeyboardInterrupt
 
         real_play(player, count)

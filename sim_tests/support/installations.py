@@ -22,12 +22,12 @@ CHIPS = {
     "ws2812b": Chip("grb"),
     "ws2814": Chip("wrgb"),
     "ws2805": Chip("rgbww"),
-    "ws2816": Chip("grb", 16),
+    "ws2816": Chip("grb", 16, idle_ma=6),
     "ucs8903": Chip("rgb", 16),
     "ucs8904": Chip("rgbw", 16),
-    "gs8208": Chip("rgb"),
+    "gs8208": Chip("rgb", idle_ma=2.5),
     "tm1814": Chip("wrgb"),
-    "ws2801": Chip("rgb"),
+    "ws2801": Chip("rgb", idle_ma=1.5),
 }
 # The chips of one family can share a pin.
 PLAIN = ("ws2811", "ws2812b", "ws2814", "ws2805", "sk6812-rgbw")

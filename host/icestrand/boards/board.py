@@ -56,7 +56,7 @@ class OpenBoard:
         sender = self.worker.sender
         if self._coder.description is not sender.description:  # the board has been found again
             self._coder = FrameCoder(sender.description)
-        coded = self._coder.code(frame.data, sender.holdings.base)
+        coded = self._coder.code(frame.data, sender.likely_base())
         if in_step:
             _ = coded.decode_seconds  # which it then remembers
         return Offer(frame, coded)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import partial
 from itertools import accumulate, pairwise
+from math import inf
 
 from icestrand_contract.errors import BoardMissing, LinkError
 from icestrand_contract.layout.model import StripSpec
@@ -49,6 +50,10 @@ class Boards:
         self._reconnect = reconnect
         self._crew = Crew(runtime, wanted[0].timeout)
         self._searching = threading.Lock()
+        self._is_ahead = False  # the last `show` returned before its frame began to go out
+        self._returned_at = inf
+        # A program is busy if it takes more than half a refresh from one frame to the next.
+        self._busy_seconds = max(each.description.refresh_ns for each in answers) * 1e-9 / 2
         with ExitStack() as cleanup:
             for answer in answers:
                 cleanup.callback(answer.port.close)
@@ -87,7 +92,11 @@ class Boards:
             return max(worker.frames_shown for worker in self._workers)
 
     def show(self, channels: Values) -> None:
-        """Takes the channels of all the boards. It returns when they begin to go out."""
+        """Takes the channels of all the boards. It returns when they begin to go out.
+
+        A program that needs most of a frame's time may get one frame further ahead. It would
+        otherwise pass on each of its own delays to the wire, and never make them up.
+        """
         self._check_open()
         in_step = len(self.members) > 1
         offers = [
@@ -95,14 +104,23 @@ class Boards:
             for board, span in zip(self.members, self._spans)
         ]
         start = JointStart(self._workers) if in_step else None
+        runtime = self._crew.runtime
+        is_busy = runtime.now() - self._returned_at > self._busy_seconds
         with self._crew.news:
+            if self._is_ahead:
+                self._is_ahead = False
+                self._wait(self._has_taken_frame)
             for worker, offer in zip(self._workers, offers):
                 offer.start = start
                 worker.offer(offer)
-            self._wait(self._has_taken_frame)
-        if not any(offer.taken for offer in offers):
+            if is_busy and any(worker.is_sending(runtime.now()) for worker in self._workers):
+                self._is_ahead = True
+            else:
+                self._wait(self._has_taken_frame)
+        if len(self.failing) == len(self.members):
             # With no board to pace it, a plain loop would spin.
-            self._crew.runtime.sleep(min(self.members[0].description.frame_seconds, self.timeout))
+            runtime.sleep(min(self.members[0].description.frame_seconds, self.timeout))
+        self._returned_at = runtime.now()
         self._raise_troubles()
 
     def flush(self) -> None:

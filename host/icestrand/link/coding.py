@@ -1,6 +1,6 @@
 """Chooses how each frame travels: in whichever form takes the least time on the wire."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import ceil
 from typing import TYPE_CHECKING
@@ -34,6 +34,14 @@ class Coded:
     @property
     def wire_bytes(self) -> int:
         return len(self.body) + self.pad
+
+    def on_base(self, base: Base | None) -> "Coded | None":
+        """The same for a board that holds `base`, or None if it builds on another frame."""
+        if self.base in (None, base):
+            return self
+        if not base or not self.base or self.base.frame != base.frame:
+            return None
+        return replace(self, body=bytes([base.tag]) + self.body[1:], base=base)
 
     @cached_property
     def decode_seconds(self) -> float:

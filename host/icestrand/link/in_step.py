@@ -1,27 +1,31 @@
 """Times one frame on several boards, so that their strips start together.
 
-A board shows a frame as soon as it has decoded the last byte. So every wire starts at the same
-moment, and the shorter packets get delimiters in front:
+A board shows a frame as soon as it has decoded the last byte. So the boards agree on a moment, and
+each packet gets as many delimiters in front as make it end in time for that:
 
     board A   |packet.....................|            a frame that does not compress
     board B   |0000000000000|packet|000000|            one that does, and takes time to unpack
-              ^ all wires are free        ^ all strips start
+              ^ the wires are free        ^ all strips start
 
-The host's clock sets each start, and waits until every wire has run dry. Wires that ran on without
-a break would keep any offset between them, and their crystals would add to it.
+The host knows only by its own clock where each wire has got to. Wires that run on without a break
+drift apart, by their crystals. So several times a second they are left to run dry, and start anew.
 """
 
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import ceil, inf
 from typing import NamedTuple, Protocol
 
 from icestrand_contract.protocol.description import Description
 
-# A wire may fall this far behind the plan before the others wait for it. Without that allowance,
-# each late wake-up of each thread would slow the whole show.
-SLACK_SECONDS = 0.001
+from .pacing import SLOW_WIRE
+
+_LONGEST_RUN_SECONDS = 0.15  # of a wire, without a break
+# Those breaks make up for the crystals, so the padding needs next to no margin for them.
+_SLOT_MARGIN = 1.001
 _REPEAT_MARGIN_SECONDS = 0.001  # how far off the host's idea of a repeat's time may be
+_HOLD_UP_SECONDS = 0.001  # a write that ends less late than this is not taken for held up
 _REMEMBERED_WRITES = 16
 
 
@@ -40,13 +44,14 @@ class Readiness:
 
     description: Description
     wire_free_at: float
+    wire_busy_since: float
     latency: float  # from the packet's first byte until the board has decoded it
     last_start: float  # when its strips began the frame before
 
 
 class Timing(NamedTuple):
-    wires_at: float
     strips_at: float
+    run_dry: bool  # each wire is to end its last frame before this one is written
 
 
 class JointStart:
@@ -64,7 +69,8 @@ class JointStart:
         """None while a board is still getting ready."""
         if self._timing or any(each.is_getting_ready(self, now) for each in self._members):
             return self._timing
-        self._timing = _earliest_timing(self._ready, now)
+        longest_run = max(each.wire_free_at - each.wire_busy_since for each in self._ready)
+        self._timing = Timing(_earliest_start(self._ready, now), longest_run > _LONGEST_RUN_SECONDS)
         for each in self._members:
             each.wake()
         return self._timing
@@ -80,35 +86,41 @@ class HoldUps:
     def __init__(self) -> None:
         self._leads: deque[float] = deque(maxlen=_REMEMBERED_WRITES)
 
-    def delay(self, lead: float) -> float:
-        """How far the wire is behind the plan, if a write ended `lead` seconds before it."""
+    def delay(self, seconds: float, lead: float) -> float:
+        """How far the wire is behind, if a write took `seconds` and ended `lead` before it."""
         usual = self._leads or [0.0]
-        delay = max(usual) - lead if lead < min(usual) - SLACK_SECONDS else 0.0
-        self._leads.append(max(0, lead + delay))
-        return delay
+        if min(min(usual) - lead, seconds) >= _HOLD_UP_SECONDS:
+            return min(max(usual) - lead, seconds)
+        self._leads.append(max(0, lead))
+        return 0.0
 
 
-def _earliest_timing(boards: Sequence[Readiness], now: float) -> Timing:
-    latency = max(each.latency for each in boards)
-    wires_free_at = max(now, *(each.wire_free_at for each in boards))
-    # A board that was still busy with the last frame would start later than the others.
-    strips_free_at = max(each.last_start + each.description.refresh_ns * 1e-9 for each in boards)
-    start = max(strips_free_at, wires_free_at + latency)
+def slot_in_step(description: Description) -> int:
+    """The fewest bytes from one frame's start to the next."""
+    return ceil(description.refresh_ns * 1e-9 * _SLOT_MARGIN / description.byte_seconds)
+
+
+def _earliest_start(boards: Sequence[Readiness], now: float) -> float:
+    start = -inf
+    for each in boards:
+        slot = slot_in_step(each.description) * each.description.byte_seconds * SLOW_WIRE
+        # A board that was still busy with the last frame would start later than the others.
+        start = max(start, each.last_start + slot, max(now, each.wire_free_at) + each.latency)
     for _ in boards:  # waiting for one board's repeat gives the others time to begin theirs
         for each in boards:
             start = max(start, _repeat_ends_at(each, start - each.latency))
-    return Timing(wires_at=start - latency, strips_at=start)
+    return start
 
 
 def _repeat_ends_at(board: Readiness, packet_at: float) -> float:
-    """When a board ends the last repeat that it begins before a packet; 0 if there is none.
+    """When a board ends the last repeat that it begins before a packet, if there is one.
 
     With `repeat_hz`, a board repeats a frame at that rate, until the next begins to arrive.
     """
     rate = board.description.layout.repeat_hz
     busy = board.description.refresh_ns * 1e-9 + _REPEAT_MARGIN_SECONDS
     has_gaps = (busy + 2 * _REPEAT_MARGIN_SECONDS) * rate < 1  # or waiting would gain nothing
-    if board.last_start < 0 or not has_gaps:
-        return 0.0
+    if board.last_start == -inf or not has_gaps:
+        return -inf
     repeats = int((packet_at + _REPEAT_MARGIN_SECONDS - board.last_start) * rate)
-    return board.last_start + repeats / rate + busy if repeats > 0 else 0.0
+    return board.last_start + repeats / rate + busy if repeats > 0 else -inf

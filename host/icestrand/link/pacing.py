@@ -12,7 +12,7 @@ from icestrand_contract.protocol.usb_chips import REPLY_LATENCY
 
 _MAX_IN_FLIGHT = 200  # fewer than there are tags
 # A USB chip may run this much slower than its baud says, by the host's clock.
-_SLOW_WIRE = 1.005
+SLOW_WIRE = 1.005
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,7 @@ class Pacer:
         self.sent = 0  # the number of the newest request
         self.acknowledged = 0  # the number of the newest one that the board has answered
         self.free_at = -inf  # when the wire will have carried all that was sent
+        self.busy_since = 0.0  # when the wire last began after a rest
         self.round_trip = inf  # the shortest time so far from a request to its reply
         self._byte_seconds = description.byte_seconds
         self._in_flight: deque[Sent] = deque()
@@ -104,13 +105,20 @@ class Pacer:
         self.round_trip = min(self.round_trip, now - answered.sent_at)
         # `free_at` errs on the late side. On a wire that never rests, that would add up for hours.
         seconds_left = sum(each.wire_seconds for each in (answered, *self._in_flight))
-        self.free_at = min(self.free_at, now + seconds_left * _SLOW_WIRE)
+        self.free_at = min(self.free_at, now + seconds_left * SLOW_WIRE)
         return count
+
+    def note_hold_up(self, seconds: float) -> None:
+        """The wire is behind by that much at most. Just where it is, only a rest can settle."""
+        self.free_at += seconds
+        self.busy_since = -inf
 
     def _occupy_wire(self, count: int, now: float) -> float:
         """Returns when the first of these bytes will go."""
+        if now >= self.free_at:
+            self.busy_since = now
         start = max(now, self.free_at)
-        self.free_at = start + count * self._byte_seconds * _SLOW_WIRE
+        self.free_at = start + count * self._byte_seconds * SLOW_WIRE
         return start
 
     def _next_tag(self) -> int:

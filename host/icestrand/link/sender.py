@@ -13,9 +13,10 @@ from ..pixels.encoder import Encoded
 from .coding import Coded, FrameCoder
 from .health import Health
 from .holdings import Holdings
-from .in_step import SLACK_SECONDS, HoldUps, JointStart, Readiness
+from .in_step import HoldUps, JointStart, Readiness, slot_in_step
 from .pacing import Pacer, Sent
 from .replies import ReplyParser
+from .video.body import Base
 
 _log = logging.getLogger(__name__)
 
@@ -23,6 +24,7 @@ _log = logging.getLogger(__name__)
 _MISSING_REPLY_SECONDS = REPLY_LATENCY + 0.004
 _IDLE_SECONDS = 0.1
 _LONGEST_POLL_SECONDS = 1.0
+_UNKNOWN_TAG = 1  # the true one is put in when the frame is sent
 # These can mean that the board has been flashed with other strips.
 _SUSPECT_REFUSALS = (Refusal.UNKNOWN, Refusal.LENGTH, Refusal.BLOCK)
 
@@ -52,6 +54,7 @@ class Sender:
         self.other_description: Description | None = None  # the board has been flashed anew
         self.is_ready = False  # nothing of an earlier host's is still on its way to the strips
         self.due_at = inf  # when `outgoing` will have more, unless a reply or an offer comes first
+        self.frame_sent_at = -inf  # when the wire will have carried the newest frame
         self._name = name
         self._opened_at = now
         self._coder = FrameCoder(description)
@@ -69,7 +72,7 @@ class Sender:
         self._last_start = -inf  # when the strips should have begun the newest frame
         self._bytes_since_decoded = 0  # the padding that followed the newest frame
         self._hold_ups = HoldUps()
-        self._writes_in_step = False
+        self._in_step_since: float | None = None  # while a frame is written in step
 
     @property
     def status(self) -> Status:
@@ -100,6 +103,13 @@ class Sender:
     def has_answered(self) -> bool:
         """Whether the newest reply is from after the last `ask`."""
         return self._pacer.acknowledged >= self._asked
+
+    def likely_base(self) -> Base | None:
+        """What the next offer can build on, if the present one goes out as it is."""
+        offer = self.offer
+        if offer and not offer.taken:
+            return Base(offer.frame.data, _UNKNOWN_TAG)
+        return self.holdings.base
 
     def ask(self) -> None:
         self._asked = self._pacer.sent + 1
@@ -134,11 +144,11 @@ class Sender:
         self._unwritten = self._unwritten[count:]
         if self._unwritten and count:
             self.health.note_slow_write()
-        elif not self._unwritten and self._writes_in_step:
-            self._writes_in_step = False
-            if delay := self._hold_ups.delay(self._pacer.free_at - now):
+        elif not self._unwritten and self._in_step_since is not None:
+            seconds, self._in_step_since = now - self._in_step_since, None
+            if delay := self._hold_ups.delay(seconds, lead=self._pacer.free_at - now):
                 _log.info("%s: the wire was held up for %.1f ms", self._name, delay * 1000)
-                self._pacer.free_at += delay
+                self._pacer.note_hold_up(delay)
                 self._last_start += delay
 
     @property
@@ -196,29 +206,22 @@ class Sender:
         coded = offer.coded = self._coded(frame, offer.coded)
         # A stand-in that only makes way for the frame's table does not count as the frame.
         is_the_offer = self.holdings.has_sent_table(frame.table)
-        ends_at, began_at = self._earliest_end(coded), now
-        if offer.start and is_the_offer and not offer.taken:
-            if not offer.joined:
-                offer.joined = True
-                offer.start.join(self._readiness(coded))
-            if not (timing := offer.start.timing(now)):
-                return b""
-            if now < timing.wires_at:
-                self.due_at = timing.wires_at
-                return b""
-            seconds = timing.strips_at - timing.wires_at - coded.decode_seconds
-            ends_at = round(seconds / self.description.byte_seconds)
-            began_at = max(timing.wires_at, now - SLACK_SECONDS)
-            self._writes_in_step = True
-
+        ends_at: int | None = self._earliest_end(coded)
         slot = self.description.slot_bytes
+        in_step = offer.start is not None and is_the_offer and not offer.taken
+        if in_step:
+            ends_at, slot = self._end_in_step(offer, coded, now), slot_in_step(self.description)
+        if ends_at is None:
+            return b""
+
+        self._in_step_since = now if in_step else None
         request, data = self._wrap(
-            coded.kind, coded.body, began_at, ends_at=ends_at, pad=coded.pad, slot=slot
+            coded.kind, coded.body, now, ends_at=ends_at, pad=coded.pad, slot=slot
         )
         self.holdings.note_frame(request, offer.frame, frame, standalone=not coded.base)
         offer.taken |= is_the_offer
-        self._last_start = request.done_at
-        if self._writes_in_step:  # the padding is only a bound on the time to decode
+        self._last_start, self.frame_sent_at = request.done_at, self._pacer.free_at
+        if in_step:  # the padding is only a bound on the time to decode
             self._last_start -= coded.pad * self.description.byte_seconds - coded.decode_seconds
         decoded_at = max(ends_at, longest_request(len(coded.body))) + coded.pad
         self._bytes_since_decoded = len(data) - decoded_at
@@ -228,18 +231,29 @@ class Sender:
         """`made`, unless it is of another frame, for another board, or builds on a lost frame."""
         base = self.holdings.base
         is_the_frame = made and made.frame == frame.data and made.description is self.description
-        if made and is_the_frame and made.base in (None, base):
-            return made
+        if made and is_the_frame and (rebased := made.on_base(base)):
+            return rebased
         return self._coder.code(frame.data, base)
 
-    def _readiness(self, coded: Coded) -> Readiness:
-        packet_seconds = longest_request(len(coded.body)) * self.description.byte_seconds
-        return Readiness(
-            self.description,
-            wire_free_at=self._pacer.free_at,
-            latency=packet_seconds + coded.decode_seconds,
-            last_start=self._last_start,
-        )
+    def _end_in_step(self, offer: Offer, coded: Coded, now: float) -> int | None:
+        """At which byte the packet must end, to start with the other boards. None to wait."""
+        assert offer.start
+        pacer, byte_seconds = self._pacer, self.description.byte_seconds
+        if not offer.joined:
+            offer.joined = True
+            latency = longest_request(len(coded.body)) * byte_seconds + coded.decode_seconds
+            offer.start.join(
+                Readiness(
+                    self.description, pacer.free_at, pacer.busy_since, latency, self._last_start
+                )
+            )
+        if not (timing := offer.start.timing(now)):
+            return None
+        if timing.run_dry and now < pacer.free_at:
+            self.due_at = pacer.free_at
+            return None
+        seconds = timing.strips_at - coded.decode_seconds - max(now, pacer.free_at)
+        return round(seconds / byte_seconds)
 
     def _earliest_end(self, coded: Coded) -> int:
         """Strips that never rest take one frame a refresh, at a moment that the host cannot know.

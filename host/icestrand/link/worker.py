@@ -92,6 +92,10 @@ class Worker:
     def is_answering(self, now: float) -> bool:
         return not self.trouble and self.sender.is_ready and not self.sender.is_late(now)
 
+    def is_sending(self, now: float) -> bool:
+        """Whether an earlier frame still keeps the wire busy."""
+        return self.is_answering(now) and now < self.sender.frame_sent_at
+
     def is_getting_ready(self, start: JointStart, now: float) -> bool:
         offer = self.sender.offer
         return bool(offer and offer.start is start and not offer.joined and self.is_answering(now))

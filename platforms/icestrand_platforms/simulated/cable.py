@@ -2,6 +2,7 @@
 
 import select
 import socket
+import sys
 import threading
 import time
 from contextlib import suppress
@@ -69,6 +70,8 @@ class Cable:
         data = b""
         with suppress(OSError):
             data = self._client.recv(most)
+            if sys.platform == "linux":  # or a full socket would wait 40 ms to be acknowledged
+                self._client.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
         if not data:
             self._hang_up()
         return data

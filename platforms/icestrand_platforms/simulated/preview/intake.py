@@ -23,8 +23,8 @@ class Piece(NamedTuple):
 class Intake:
     """`step` needs a thread of its own, since the model takes milliseconds over a video frame.
 
-    A real chip is never late, but this thread can be. If the line ran dry while it slept, it goes
-    on as if it had woken in time.
+    A real chip is never late, but this thread can be. If the line ran dry while the host had more
+    for it, this goes on as if it had woken in time.
     """
 
     def __init__(self, cable: Cable, byte_seconds: float) -> None:
@@ -33,29 +33,28 @@ class Intake:
         self._cable = cable
         self._byte_seconds = byte_seconds
         self._line_free_at = -inf
-        self._has_slept = False  # since it last waited for the host
+        self._host_is_ahead = False  # it has had to wait for room, and has not run out since
         self._last_byte = DELIMITER
 
     @property
     def complete_until(self) -> float:
         """No piece that is yet to come would have gone onto the line before this time."""
-        return self._line_free_at if self._has_slept else inf
+        return self._line_free_at if self._host_is_ahead else inf
 
     def step(self) -> None:
         size, now = self._cable.buffer_bytes, time.perf_counter()
         held = max(0, self._line_free_at - now) / self._byte_seconds
         if held > size / 2:
-            self._has_slept = True
+            self._host_is_ahead = True
             time.sleep(min((held - size / 2) * self._byte_seconds, _LONGEST_NAP))
         elif len(self.pieces) >= _MOST_PIECES:
             self.news.set()
             time.sleep(_REFILL_SECONDS)
-        elif self._has_slept and not held:
-            data = self._cable.receive(size, _REFILL_SECONDS)
-            self._take(data, self._line_free_at)
-            self._has_slept = bool(data)
+        elif self._host_is_ahead:
+            data = self._cable.receive(size - int(held), 0 if held else _REFILL_SECONDS)
+            self._take(data, min(now, self._line_free_at))
+            self._host_is_ahead = bool(data)
         else:
-            self._has_slept = False
             data = self._cable.receive(size - int(held), _LONGEST_NAP)
             self._take(data, time.perf_counter())
 
