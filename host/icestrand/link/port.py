@@ -106,7 +106,7 @@ class Port:
         self._closed = True
         connection = getattr(self.stream, "_socket", None)
         if isinstance(self.stream, serial.Serial):
-            # Linux would wait up to 30 s for bytes that a stalled board does not take.
+            # Closing may wait for the driver to send these, which a stalled board does not take.
             with suppress(*_PORT_ERRORS):
                 self.stream.reset_output_buffer()
         with suppress(OSError):
@@ -197,8 +197,9 @@ def open_port(name: str, timeout: float) -> Port:
 def _tune(connection: socket.socket) -> None:
     # Nagle's algorithm would hold each frame back until the last one is acknowledged.
     connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    # Writes to a simulated board must block as real ones do. A network needs its large buffer.
-    if connection.getpeername()[0].startswith("127."):
+    # Writes to a simulated board must block as real ones do. A network needs its large buffer,
+    # and so does a system on which the board cannot turn delayed acknowledgements off.
+    if sys.platform == "linux" and connection.getpeername()[0].startswith("127."):
         connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SOCKET_BYTES)
 
 
