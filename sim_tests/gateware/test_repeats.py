@@ -11,16 +11,17 @@ pytestmark = pytest.mark.slow
 
 def test_a_frame_is_repeated_uncounted_and_then_black_is():
     rig = compiled(REPEATING)
-    with host(rig) as (leds, _):
+    with host(rig) as (leds, cable):
         leds.show(frame := noise(leds.strips, 1))
         leds.flush()
         rig.refreshes.clear()
-        run(rig, 0.16)
+        cable.clock.suspend(0.16)  # or the host would keep the strips lit
+        refreshes = list(rig.refreshes)
         assert leds.status().frames_shown == 1
-    lit = [each for each in rig.refreshes if not is_black(each)]
+    lit = [each for each in refreshes if not is_black(each)]
     assert [flat(each) for each in lit] == 3 * [flat(frame)]
     assert np.diff([each[0].start_ns for each in lit]) == pytest.approx(25e6, rel=0.01)
-    assert len(rig.refreshes) - len(lit) >= 2
+    assert len(refreshes) - len(lit) >= 2
 
 
 def test_a_frame_that_meets_a_repeat_is_not_lost():
