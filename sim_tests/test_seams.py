@@ -99,10 +99,13 @@ def test_the_budget_counts_every_real_led_with_or_without_the_layout(seed):
     black = [np.zeros((manual.led_count(each), 3)) for each in built["strips"]]
     max_amps = 2 * manual.amps(built, black)
     built["power"] = {"max_amps": max_amps}
+    # With dither, a step for each channel is kept free for the board's rounding.
+    one_step = manual.amps(built, [values + 1 for values in black]) - manual.amps(built, black)
+    usable = max_amps - one_step * built["color"]["dither"]
     rig = modelled(built)
     for source in (None, manual.draw_colors(rng, built)):
         _, leds = play(rig, source)
-        assert 0.9 * max_amps < manual.amps(built, leds) < 1.01 * max_amps
+        assert 0.9 * usable < manual.amps(built, leds) <= max_amps
 
 
 @pytest.mark.parametrize("seed", SEEDS)
