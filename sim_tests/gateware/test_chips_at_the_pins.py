@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from sim_tests.support import wire
 from sim_tests.support.layouts import layout, strip
 from sim_tests.support.lockstep import compiled, flat, host, is_black, run
 
@@ -75,13 +76,13 @@ def test_each_chip_gets_its_own_bytes_within_its_limits(lit, chip):
 @pytest.mark.slow
 def test_chips_bring_their_own_repeats_which_are_not_counted_and_obey_blank_after():
     rig = compiled(BOARD)
-    with host(rig) as (leds, _):
+    with host(rig) as (leds, cable):
         leds.show(lit_frame())
         leds.flush()
         first = len(rig.refreshes) - 1
-        run(rig, BLANK_AFTER + REPEAT_SECONDS + 0.01)
-        assert leds.status().frames_shown == 1
-    shown, repeated, dark, still_dark = rig.refreshes[first:]
+        cable.clock.suspend(BLANK_AFTER + REPEAT_SECONDS + 0.01)  # or it would keep them lit
+        assert wire.reports(rig.replies)[-1].shown == 1  # it replies when it has gone dark
+        shown, repeated, dark, still_dark = rig.refreshes[first:]
     assert flat(shown) == flat(repeated) == flat(lit_frame())
     assert is_black(dark) and is_black(still_dark)
     for before, after in ((shown, repeated), (dark, still_dark)):

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from sim_tests.support import wire
 from sim_tests.support.layouts import REPEATING
 from sim_tests.support.lockstep import compiled, flat, host, is_black, noise, run
 
@@ -17,7 +18,7 @@ def test_a_frame_is_repeated_uncounted_and_then_black_is():
         rig.refreshes.clear()
         cable.clock.suspend(0.16)  # or the host would keep the strips lit
         refreshes = list(rig.refreshes)
-        assert leds.status().frames_shown == 1
+        assert wire.reports(rig.replies)[-1].shown == 1  # it replies when it has gone dark
     lit = [each for each in refreshes if not is_black(each)]
     assert [flat(each) for each in lit] == 3 * [flat(frame)]
     assert np.diff([each[0].start_ns for each in lit]) == pytest.approx(25e6, rel=0.01)
