@@ -20,7 +20,8 @@ def test_a_frame_is_repeated_uncounted_and_then_black_is():
         refreshes = list(rig.refreshes)
         assert wire.reports(rig.replies)[-1].shown == 1  # it replies when it has gone dark
     lit = [each for each in refreshes if not is_black(each)]
-    assert [flat(each) for each in lit] == 3 * [flat(frame)]
+    # blank_after counts from flush's request, which came after the frame had begun.
+    assert [flat(each) for each in lit] == 4 * [flat(frame)]
     assert np.diff([each[0].start_ns for each in lit]) == pytest.approx(25e6, rel=0.01)
     assert len(refreshes) - len(lit) >= 2
 
