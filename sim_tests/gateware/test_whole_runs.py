@@ -108,19 +108,20 @@ def test_eight_and_sixteen_bits_work_on_every_chip():
 @pytest.mark.slow
 def test_blank_after_silence_and_light_again():
     rig = compiled(TINY | {"link": {"blank_after": 0.005}})
-    with host(rig) as (leds, _):
+    with host(rig) as (leds, cable):
         frame = noise(leds.strips, 1)
         for _ in range(2):
             leds.show(frame)
             leds.flush()
             for _ in range(3):
-                run(rig, 0.004)
+                cable.clock.suspend(0.003)
+                asked = rig.seconds
                 leds.status()
             assert flat(rig.refreshes[-1]) == flat(frame)
-            heard, count = rig.seconds, len(rig.refreshes)
+            heard, count = asked, len(rig.refreshes)
             for _ in range(20):
                 rig.to_board.write(b"noise is not a host\0")
-                run(rig, 0.001)
+                cable.clock.suspend(0.001)
             assert len(rig.refreshes) == count + 1 and is_black(rig.refreshes[-1])
             assert rig.refreshes[-1][0].start_ns * 1e-9 - heard == pytest.approx(0.005, abs=0.0002)
 

@@ -11,14 +11,14 @@ import icestrand
 from icestrand_shows.bridge.bridge import Bridge
 from icestrand_shows.bridge.settings import BridgeSettings
 from sim_tests.support import network_packets as packets
-from sim_tests.support.bridge_rigs import LOOPBACK, grey, noise, preview, rgb, shown, until
+from sim_tests.support.bridge_rigs import LOOPBACK, connect, grey, noise, preview, rgb, shown, until
 from sim_tests.support.namespace import run_in_namespace
 
 UNIVERSES = 45  # Linux lets a socket join 20 groups
 
 
 def serve(board, **choices):
-    return Bridge(lambda: icestrand.connect(board.port, timeout=30), BridgeSettings(**choices))
+    return Bridge(connect(board), BridgeSettings(**choices))
 
 
 def multicast_on_more_groups_than_one_socket_may_join(board):

@@ -11,11 +11,10 @@ from ledfx_senders.ddp import DDPSender
 from ledfx_senders.e131 import ChannelLayout, E131Sender
 from ledfx_senders.opc import OPCSender
 
-import icestrand
 from icestrand_platforms import PreviewBoard
 from icestrand_shows.bridge.bridge import Bridge
 from icestrand_shows.bridge.settings import BridgeSettings
-from sim_tests.support.bridge_rigs import LOOPBACK, preview, rgb, rgbw, shown, shows, until
+from sim_tests.support.bridge_rigs import LOOPBACK, connect, preview, rgb, rgbw, shown, shows, until
 from sim_tests.support.layouts import ROOT
 from sim_tests.support.namespace import run_in_namespace
 from sim_tests.support.serving import run_serve
@@ -47,9 +46,7 @@ def sacn(destination):
 
 
 def serve(board):
-    return Bridge(
-        lambda: icestrand.connect(board.port, timeout=30), BridgeSettings(listen="0.0.0.0")
-    )
+    return Bridge(connect(board), BridgeSettings(listen="0.0.0.0"))
 
 
 def check(sender, *, white):

@@ -9,10 +9,9 @@ from tempfile import TemporaryDirectory
 
 import pytest
 
-import icestrand
 from icestrand_shows.bridge.bridge import Bridge
 from icestrand_shows.bridge.settings import BridgeSettings
-from sim_tests.support.bridge_rigs import noise, preview, rgb, shown, shows, until
+from sim_tests.support.bridge_rigs import connect, noise, preview, rgb, shown, shows, until
 from sim_tests.support.namespace import run_in_namespace
 from sim_tests.support.tools import require
 
@@ -92,7 +91,7 @@ def play(protocol, user):
     with (
         other_computer() as there,
         preview(rgb(101, len(UNIVERSES))) as board,
-        Bridge(lambda: icestrand.connect(board.port, timeout=30), settings) as bridge,
+        Bridge(connect(board), settings) as bridge,
         daemon(there, PLUGINS[protocol], user),
     ):
         for universe in UNIVERSES:
