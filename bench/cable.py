@@ -36,7 +36,7 @@ from .report import print_table
 BOARDS = {4096: "icebreaker", 1024: "upduino-v3"}
 BYTE_SECONDS = 10 / 12e6
 EFFECTS = scenes.a_chase_on_black, scenes.sparkle, scenes.plasma
-RUN_SECONDS = 8
+BUSY_SECONDS, PLAY_SECONDS = 3, 8
 WORK_SHARE = 0.8
 MIN_RATE, MAX_GAP_SECONDS, MAX_SKEW_SECONDS = 0.97, 0.15, 0.002
 
@@ -81,7 +81,7 @@ def rate_of(seen):
 def busy_rate(length, frames, buffer_bytes, with_driver):
     """The program's work is plain Python, and so holds the interpreter lock throughout."""
     limit = lc8812b_limit(length)
-    sent = list(islice(cycle(frames), round(RUN_SECONDS * limit)))
+    sent = list(islice(cycle(frames), round(BUSY_SECONDS * limit)))
     with board_process(wall(length, buffer_bytes), decode_later=True) as board:
         port = board.port if with_driver else NoDriver(board.port, buffer_bytes)
         with open_connection(port) as leds:
@@ -115,7 +115,7 @@ def play_rate(clip, buffer_bytes):
         board_process(wall(900, buffer_bytes), decode_later=True) as board,
     ):
         video, source = Path(folder, "clip.mp4"), Path(folder, "wall.toml")
-        faster = ["-vf", "scale=300:288,setpts=N/60/TB", "-r", "60", "-t", str(RUN_SECONDS), "-an"]
+        faster = ["-vf", "scale=300:288,setpts=N/60/TB", "-r", "60", "-t", str(PLAY_SECONDS), "-an"]
         ffmpeg = ["ffmpeg", "-v", "error", "-stream_loop", "9", "-i", clip_path(clip)]
         subprocess.run([*ffmpeg, *faster, video], check=True, timeout=600)
         source.write_text(
