@@ -1,4 +1,4 @@
-"""Refresh rates and the dithered gamma curve, from decoded pins. It redraws docs/dither.png."""
+"""Refresh rates and the dithered gamma curve, from decoded pins. It redraws dither.png."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -73,7 +73,7 @@ def plot(dithered, plain):
     one.set(xlabel="refresh", ylabel="step that the LED is sent")
     one.set(xticks=numbers, yticks=[0, 1, 2], ylim=(0, 3))
     one.legend(loc="upper left")
-    figure.savefig(ROOT / "docs/dither.png", dpi=100)
+    figure.savefig(ROOT / "docs/pictures/dither.png", dpi=100)
 
 
 def main():

@@ -1,4 +1,4 @@
-"""Remakes docs/preview.gif: the page of `icestrand preview --demo`. Needs ffmpeg.
+"""Remakes docs/pictures/preview.gif: the page of `icestrand preview --demo`. Needs ffmpeg.
 
 Screenshots are slower than the show. So what the page is sent is first noted at true speed, and
 then given to the page again, a frame for each screenshot.
@@ -19,7 +19,7 @@ from sim_tests.support.layouts import ROOT
 
 from .preview import preview
 
-GIF = ROOT / "docs/preview.gif"
+GIF = ROOT / "docs/pictures/preview.gif"
 WINDOW = {"width": 720, "height": 450}
 STEP_SECONDS = 0.08
 ON_AN_LED = 140, 285  # where the mouse points, for a third of the time

@@ -76,7 +76,7 @@ def test_every_command_line_parses_even_where_it_cannot_run():
 
 def test_every_picture_is_on_a_page():
     manual = "".join(map(text, PAGES))
-    pictures = [each.name for each in (ROOT / "docs").iterdir() if each.suffix in PICTURES]
+    pictures = [each.name for each in (ROOT / "docs").rglob("*") if each.suffix in PICTURES]
     assert [name for name in pictures if f"{name})" not in manual] == []
 
 

@@ -1,6 +1,6 @@
 """Makes control.png: the page of a running `serve`, in Chromium at two sizes.
 
-Run it from the project's folder, as `python -m docs.control`. It needs the test extra.
+Run it from the project's folder, as `python -m docs.pictures.control`. It needs the test extra.
 """
 
 import io
@@ -59,4 +59,6 @@ def side_by_side(pictures):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        side_by_side(list(screenshots(Path(name)))).save(ROOT / "docs/control.png", optimize=True)
+        side_by_side(list(screenshots(Path(name)))).save(
+            ROOT / "docs/pictures/control.png", optimize=True
+        )
