@@ -1,8 +1,8 @@
-"""Reads checked values out of one table of a layout, and says where a bad one stands."""
+"""Reads checked values out of one table of a TOML file, and says where a bad one stands."""
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
@@ -15,13 +15,25 @@ _PATH_KEYS = ("board", "file")
 _QUOTED_NUMBER = re.compile(r"[+-]?\d+(_\d+)*(\.\d+)?([eE][+-]?\d+)?", re.ASCII)
 
 
+def plain_key(written: object) -> str:
+    """A key in its one spelling: lower case, with underscores."""
+    return str(written).strip().lower().replace("-", "_")
+
+
 class TableReader:
     """Reads one table's values, whatever the case of their keys.
 
-    An absent key gives None, so that callers state the defaults.
+    An absent key gives None, so that callers state the defaults. A key that is not among `keys`
+    is refused, and `home_of` says where in the file it belongs, if anywhere.
     """
 
-    def __init__(self, values: object, where: str, keys: Sequence[str]) -> None:
+    def __init__(
+        self,
+        values: object,
+        where: str,
+        keys: Sequence[str],
+        home_of: Callable[[str], str | None] = home_of,
+    ) -> None:
         self.where = where
         if not isinstance(values, Mapping):
             raise LayoutError(
@@ -29,7 +41,7 @@ class TableReader:
             )
         self._values: dict[str, Any] = {}
         for written, value in values.items():
-            key = str(written).strip().lower().replace("-", "_")
+            key = plain_key(written)
             if key not in keys:
                 cure = f"Move it {home}." if (home := home_of(key)) else suggest(key, keys)
                 raise LayoutError(f"{where}: unknown key {shorten(written)}. {cure}")

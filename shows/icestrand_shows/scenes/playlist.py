@@ -3,13 +3,13 @@
 import os
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from PIL import ImageColor
 
-from icestrand_contract.errors import LayoutError, shorten, suggest
-from icestrand_contract.layout.table import TableReader
+from icestrand_contract.errors import LayoutError, shorten
+from icestrand_contract.layout.table import TableReader, plain_key
 from icestrand_contract.layout.text import MAX_FILE_BYTES, decode_text, parse_document
 
 from .effects.effect import Effect
@@ -51,7 +51,7 @@ def load_playlist(path: Path, open_file: OpenFile) -> list[Entry]:
             f"{path}: a playlist is at most {MAX_FILE_BYTES // 1024} KiB. Split it into several."
         )
     document = parse_document(decode_text(data), str(path))
-    if {"board", "strips"} & set(map(_plain_key, document)):
+    if {"board", "strips"} & set(map(plain_key, document)):
         raise LayoutError(f"{path} is a layout, not a playlist. Give it as --layout {path}.")
     return read_playlist(document, str(path), path.parent, open_file)
 
@@ -60,13 +60,13 @@ def read_playlist(
     document: Mapping[str, object], where: str, folder: Path, open_file: OpenFile
 ) -> list[Entry]:
     # The format comes first, since a later one may have keys that are unknown here.
-    stated = {key: value for key, value in document.items() if _plain_key(key) == "format"}
+    stated = {key: value for key, value in document.items() if plain_key(key) == "format"}
     version = TableReader(stated, where, _TOP_KEYS).integer("format", 1, 1_000_000) or FORMAT
     if version > FORMAT:
         raise LayoutError(
             f"{where} has format {version}, and this icestrand reads {FORMAT}. Upgrade icestrand."
         )
-    top = _table(document, where, _TOP_KEYS)
+    top = TableReader(document, where, _TOP_KEYS, _home_of)
     fade = top.number("fade", 0, MAX_FADE_SECONDS) or 0
     if not (scenes := top.items("scenes", MAX_SCENES)):
         raise LayoutError(
@@ -83,7 +83,7 @@ def read_entry(
     values: object, where: str, folder: Path, open_file: OpenFile, fade: float = 0
 ) -> Entry:
     """One table of [[scenes]]."""
-    table = _table(values, where, _SCENE_KEYS)
+    table = TableReader(values, where, _SCENE_KEYS, _home_of)
     kind = _kind(table)
     seconds = table.number("seconds", MIN_SECONDS, MAX_SECONDS)
     try:
@@ -172,20 +172,8 @@ def _color_parts(word: str) -> tuple[int | str, ...] | None:
         return None
 
 
-def _table(values: object, where: str, keys: Sequence[str]) -> TableReader:
-    """It refuses unknown keys itself, since the reader's advice on them is for layouts."""
-    for written in values if isinstance(values, Mapping) else ():
-        if (key := _plain_key(written)) in keys:
-            continue
-        if key in _SCENE_KEYS:
-            cure = "Move it under [[scenes]]."
-        elif key in _TOP_KEYS:
-            cure = "Move it to the top of the file, before any [[scenes]]."
-        else:
-            cure = suggest(key, keys)
-        raise LayoutError(f"{where}: unknown key {shorten(written)}. {cure}")
-    return TableReader(values, where, keys)
-
-
-def _plain_key(written: object) -> str:
-    return str(written).strip().lower()
+def _home_of(key: str) -> str | None:
+    """Where to move a key that stands in the wrong table."""
+    if key in _SCENE_KEYS:
+        return "under [[scenes]]"
+    return "to the top of the file, before any [[scenes]]" if key in _TOP_KEYS else None
