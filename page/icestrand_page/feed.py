@@ -19,7 +19,10 @@ _FIGURES_SECONDS = 0.25
 
 
 class Feed:
-    """`show` and `notice` may be used from any thread, and the rest only from the page's own."""
+    """The source of every browser's messages.
+
+    `show` and `notice` may be used from any thread, and the rest only from the page's own.
+    """
 
     def __init__(self, boards: Sequence[BoardView], controls: Controls | None) -> None:
         self.notice = "Looking for the board…"  # what the page says while it has no boards
@@ -81,7 +84,7 @@ class _BoardMessages:
         return self._figures
 
     def frame(self) -> Message:
-        """It is empty until every board has had a frame."""
+        """The newest frames of all the boards. It is empty until each has had one."""
         snapshots = [snapshot for board in self._boards if (snapshot := board.newest())]
         if len(snapshots) == len(self._boards) and snapshots != self._snapshots:
             self._snapshots, self._frame = snapshots, frame_message(snapshots)

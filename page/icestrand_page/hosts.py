@@ -19,7 +19,7 @@ _LOOPBACK_NAMES = ("127.0.0.1", "localhost", "[::1]")
 _HOME_DOMAINS = ("", ".local", ".lan", ".home", ".home.arpa", ".internal", ".localdomain")
 
 
-def only_ours(listen: str, other_names: Iterable[str]) -> Middleware:
+def host_guard(listen: str, other_names: Iterable[str]) -> Middleware:
     """The guard of a server on that address. Beyond loopback it also has `other_names`."""
     names = {listen, *_LOOPBACK_NAMES}
     loopback = IPv4Address(listen).is_loopback

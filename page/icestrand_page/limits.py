@@ -43,7 +43,7 @@ class Clients:
 
     def __init__(self) -> None:
         self.pace = Pace(REQUESTS_PER_SECOND)
-        self.lasting: set[asyncio.BaseTransport | None] = set()  # those with a WebSocket
+        self.with_websocket: set[asyncio.BaseTransport | None] = set()  # never closed for room
         self._transports: list[asyncio.BaseTransport] = []
 
     async def accept(self, listener: socket.socket, serve: Callable[[], asyncio.Protocol]) -> None:
@@ -62,7 +62,7 @@ class Clients:
         """A phone that has left the network never says goodbye, so the oldest connection goes."""
         self._transports = [each for each in self._transports if not each.is_closing()]
         if len(self._transports) >= MAX_CONNECTIONS:
-            oldest = next(each for each in self._transports if each not in self.lasting)
+            oldest = next(each for each in self._transports if each not in self.with_websocket)
             assert isinstance(oldest, asyncio.Transport)
             oldest.abort()
 
@@ -71,7 +71,7 @@ CLIENTS = web.AppKey("clients", Clients)
 
 
 @web.middleware
-async def in_turn(request: web.Request, handler: Handler) -> web.StreamResponse:
+async def at_shared_pace(request: web.Request, handler: Handler) -> web.StreamResponse:
     await request.app[CLIENTS].pace.turn()
     return await handler(request)
 
@@ -85,7 +85,7 @@ class WebSockets:
 
     @asynccontextmanager
     async def open(self, request: web.Request) -> AsyncIterator[web.WebSocketResponse]:
-        """Within it, losing the client is an ordinary end."""
+        """Accepts a WebSocket for a `with` block, which ends quietly if the client is lost."""
         if self.count >= self._most:
             raise web.HTTPServiceUnavailable(text=f"{self._most} {self._what} are open. Close one.")
         websocket = web.WebSocketResponse(
@@ -94,16 +94,16 @@ class WebSockets:
             heartbeat=_HEARTBEAT_SECONDS,
             max_msg_size=MAX_BODY_BYTES,
         )
-        lasting, transport = request.app[CLIENTS].lasting, request.transport
+        with_websocket, transport = request.app[CLIENTS].with_websocket, request.transport
         self.count += 1
-        lasting.add(transport)
+        with_websocket.add(transport)
         try:
             await websocket.prepare(request)
             with suppress(ConnectionError):
                 yield websocket
         finally:
             self.count -= 1
-            lasting.discard(transport)
+            with_websocket.discard(transport)
 
 
 async def next_text(request: web.Request, websocket: web.WebSocketResponse) -> str | None:

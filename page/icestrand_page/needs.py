@@ -97,7 +97,7 @@ class Controls(Protocol):
     """What lets the page change the show. Both methods are called in its thread."""
 
     def panel(self) -> Panel:
-        """It is asked every few milliseconds, and must not block."""
+        """How the controls stand. It is asked every few milliseconds, and must not block."""
         ...
 
     def change(self, wishes: Mapping[str, object]) -> None:

@@ -17,14 +17,14 @@ from aiohttp.http import HttpProcessingError
 from icestrand_contract.errors import IcestrandError, LinkError
 
 from .feed import Feed
-from .hosts import only_ours
+from .hosts import host_guard
 from .limits import (
     CLIENTS,
     MAX_BODY_BYTES,
     Clients,
     Pace,
     WebSockets,
-    in_turn,
+    at_shared_pace,
     json_object,
     next_text,
 )
@@ -90,7 +90,7 @@ class Page:
             if PurePath(file.name).suffix in _TYPES
         }
         app = web.Application(
-            middlewares=[in_turn, only_ours(listen, names)], client_max_size=MAX_BODY_BYTES
+            middlewares=[at_shared_pace, host_guard(listen, names)], client_max_size=MAX_BODY_BYTES
         )
         app[CLIENTS] = Clients()
         app.add_routes([*routes, web.get("/live", self._live)])

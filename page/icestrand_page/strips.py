@@ -26,7 +26,7 @@ def pin_words(label: str) -> str:
 
 
 def register_words(label: str, register: int, output: str) -> str:
-    """The same for an output of a shift register, which the pin with that label feeds."""
+    """The words for an output of a shift register, which the pin with that label feeds."""
     return f"register {register}, {output}, behind {pin_words(label)}"
 
 

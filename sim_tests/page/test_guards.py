@@ -16,6 +16,7 @@ from aiohttp.test_utils import make_mocked_request
 from icestrand import IcestrandError
 from icestrand_page import hosts, limits
 from icestrand_page.server import Page
+from sim_tests.support.bridge_rigs import PATIENCE
 from sim_tests.support.remote_control import ask
 
 
@@ -66,7 +67,7 @@ def test_the_stated_size_of_a_body_is_the_limit(page):
 
 
 def test_what_is_not_http_leaves_no_traceback(page, caplog):
-    with socket.create_connection(("127.0.0.1", page.port), timeout=60) as client:
+    with socket.create_connection(("127.0.0.1", page.port), timeout=PATIENCE) as client:
         client.sendall(b"\x16\x03\x01\x02\x00\x01 hello\r\n\r\n")
         assert b" 400 " in client.recv(100)
     assert [each for each in caplog.records if each.levelno >= logging.WARNING] == []
@@ -76,7 +77,9 @@ def test_idle_connections_make_room_for_a_new_one(page, monkeypatch):
     monkeypatch.setattr(limits, "MAX_CONNECTIONS", 3)
     with ExitStack() as opened:
         idle = [
-            opened.enter_context(socket.create_connection(("127.0.0.1", page.port), timeout=60))
+            opened.enter_context(
+                socket.create_connection(("127.0.0.1", page.port), timeout=PATIENCE)
+            )
             for _ in range(3)
         ]
         assert ask(page.url, "/").status == 200
@@ -87,7 +90,7 @@ def test_a_client_that_asks_too_fast_waits(monkeypatch):
     monkeypatch.setattr(limits, "REQUESTS_PER_SECOND", 40)
     with (
         closing(Page([], 0)) as page,
-        closing(http.client.HTTPConnection("127.0.0.1", page.port, timeout=60)) as client,
+        closing(http.client.HTTPConnection("127.0.0.1", page.port, timeout=PATIENCE)) as client,
     ):
         start = time.monotonic()
         for _ in range(30):
@@ -110,7 +113,7 @@ def test_a_client_that_asks_too_fast_waits(monkeypatch):
 )
 def test_beyond_loopback_only_names_that_no_site_can_have_are_let_in(monkeypatch, host, is_let_in):
     monkeypatch.setattr(hosts, "socket", SimpleNamespace(gethostname=lambda: "Shed.example.test"))
-    guard = hosts.only_ours("0.0.0.0", ["icestrand-01.local"])
+    guard = hosts.host_guard("0.0.0.0", ["icestrand-01.local"])
 
     async def handler(_):
         return web.Response()

@@ -4,6 +4,8 @@ import random
 import socket
 import time
 from functools import partial
+from types import SimpleNamespace
+from unittest.mock import patch
 
 import numpy as np
 
@@ -23,6 +25,7 @@ from sim_tests.support.layouts import layout, strip
 
 PROTOCOLS = ("ddp", "sacn", "artnet", "opc")
 LOOPBACK = "127.0.0.1"
+PATIENCE = 120  # seconds for any one event. Only a test that fails waits this long
 
 
 def rgb(length, count=1, **keys):
@@ -105,9 +108,44 @@ def open_bridge(*boards, protocols=PROTOCOLS, **choices):
     return Bridge(connect(*boards), BridgeSettings(ports=dict.fromkeys(protocols, 0), **choices))
 
 
-def connect(*boards):
+def connect(*boards, timeout=PATIENCE):
     ports = [board.port for board in boards]
-    return open_boards(ports, (), baud=12_000_000, timeout=30, reconnect=True)
+    return open_boards(ports, (), baud=12_000_000, timeout=timeout, reconnect=True)
+
+
+class SkippingClock:
+    """The clock of the bridge and the director, which the test can put forward.
+
+    Their time-outs become so long that only `skip` reaches them, however busy the computer is.
+    """
+
+    SOURCE_SECONDS = LONE_STRIP_SECONDS = 10_000
+
+    def __init__(self, monkeypatch):
+        self._skipped = 0
+        clock = SimpleNamespace(
+            perf_counter=lambda: time.perf_counter() + self._skipped,
+            monotonic=lambda: time.monotonic() + self._skipped,
+            time=time.time,
+            sleep=time.sleep,
+        )
+        for name, value in {
+            "bridge.bridge.time": clock,
+            "bridge.network.listener.time": clock,
+            "bridge.network.datagrams.time": clock,
+            "control.director.time": clock,
+            "bridge.bridge.SOURCE_SECONDS": self.SOURCE_SECONDS,
+            "control.director.LONE_STRIP_SECONDS": self.LONE_STRIP_SECONDS,
+        }.items():
+            monkeypatch.setattr(f"icestrand_shows.{name}", value)
+
+    def skip(self, seconds):
+        self._skipped += seconds
+
+
+def ignoring_pauses():
+    """A context in which no pause ends a frame, for a sender that a busy computer may hold up."""
+    return patch("icestrand_shows.bridge.frames.assembler._PAUSE_SECONDS", PATIENCE)
 
 
 def send(port, *packets):
@@ -116,7 +154,7 @@ def send(port, *packets):
             udp.sendto(packet, (LOOPBACK, port))
 
 
-def until(condition, seconds=30):
+def until(condition, seconds=PATIENCE):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "the condition never held"

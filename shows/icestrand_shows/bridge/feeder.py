@@ -15,7 +15,10 @@ Show = Callable[[Values], None]  # takes the channels of all the boards
 
 
 class Feeder:
-    """`feed` has a thread of its own, since the sockets must be read while `show` blocks."""
+    """Holds the newest frame until the boards take it.
+
+    `feed` has a thread of its own, since the sockets must be read while `show` blocks.
+    """
 
     def __init__(self, show: Show, tally: Tally) -> None:
         self._show = show

@@ -19,7 +19,10 @@ class Activity:
 
 
 class Desk:
-    """It is the page's `Controls`. Any thread may use it, and each field is replaced whole."""
+    """Holds the choices and what has come of them, and serves the page as its `Controls`.
+
+    Any thread may use it, since each field is replaced whole.
+    """
 
     def __init__(self, menu: Menu) -> None:
         self.menu = menu

@@ -50,14 +50,14 @@ class Director:
 
     @property
     def state(self) -> str:
-        """The bridge's, and what has been chosen."""
+        """The bridge's state and what has been chosen, for the status line."""
         choices = self._desk.choices
         chosen = choices.effect or choices.scene or ("all scenes" if self._desk.menu.scenes else "")
         power = f"on, {chosen}" if chosen else "on"
         return f"{self.bridge.state} | {printable(power) if choices.on else 'off'}"
 
     def watch(self) -> Iterator[list[str]]:
-        """As the bridge's."""
+        """Gives the new notices a few times a second, as `Bridge.watch` does."""
         for notices in self.bridge.watch():
             if not self._thread.is_alive():
                 raise IcestrandError("serve met the fault above. Start it again, and report it.")
@@ -139,7 +139,7 @@ class Director:
 
 
 def _scene_choices(choices: Choices) -> Choices:
-    """Only those whose change needs a new performance."""
+    """The choices without those that need no new performance, such as the brightness."""
     if choices.effect:
         return Choices(effect=choices.effect, color=choices.color, speed=choices.speed)
     return Choices(scene=choices.scene)

@@ -11,6 +11,7 @@ from platformdirs import user_state_path
 
 from icestrand_contract.errors import IcestrandError
 
+from ..whole_file import replacing
 from .choices import Choices
 from .desk import Desk
 
@@ -35,7 +36,7 @@ class Memory:
     def __init__(self, path: Path, desk: Desk) -> None:
         self._path, self._desk = path, desk
         self._restore()
-        self._saved = _lasting(desk.choices)
+        self._saved = _to_remember(desk.choices)
         self._has_warned = False
         self._changed, self._closing = threading.Event(), threading.Event()
         desk.listeners.append(self._changed.set)
@@ -52,7 +53,7 @@ class Memory:
             with self._path.open("rb") as file:
                 saved = json.loads(file.read(_MAX_BYTES))
             wishes = [
-                {key: saved[key]} for key in _lasting(Choices()) if saved.get(key) is not None
+                {key: saved[key]} for key in _to_remember(Choices()) if saved.get(key) is not None
             ]
         except (FileNotFoundError, NotADirectoryError):
             return
@@ -75,10 +76,12 @@ class Memory:
         self._save()
 
     def _save(self) -> None:
-        if (choices := _lasting(self._desk.choices)) == self._saved:
+        if (choices := _to_remember(self._desk.choices)) == self._saved:
             return
         try:
-            _replace_whole(self._path, json.dumps(choices) + "\n")
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            with replacing(self._path) as file:
+                file.write(json.dumps(choices).encode() + b"\n")
             self._saved = choices
         except OSError as error:
             if not self._has_warned:
@@ -90,17 +93,6 @@ class Memory:
                 )
 
 
-def _lasting(choices: Choices) -> dict[str, object]:
-    """All but the strip that is lit alone, which is only for a moment."""
+def _to_remember(choices: Choices) -> dict[str, object]:
+    """Every choice but the strip that is lit alone, which is only for a moment."""
     return {key: value for key, value in asdict(choices).items() if key != "strip"}
-
-
-def _replace_whole(path: Path, text: str) -> None:
-    """A power cut at any moment leaves either the old file or the new one."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_suffix(".new")
-    with draft.open("w", encoding="utf-8") as file:
-        file.write(text)
-        file.flush()
-        os.fsync(file.fileno())
-    draft.replace(path)

@@ -22,7 +22,7 @@ _LONE_AMPS = 1.0
 
 
 class Mixer:
-    """The only one to show frames on the boards. Any thread may call it, and they take turns.
+    """The one way from senders and scenes to the boards. Threads that call it take turns.
 
     Each call waits as `Boards.show` does. Brightness is the boards' own colour setting, so the
     current budget is applied after it.

@@ -1,7 +1,7 @@
 """Shows real boards on the web page: what each was sent, and how it is doing."""
 
 import time
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Sequence
 from math import inf
 
@@ -103,18 +103,26 @@ def _led_values(strip: StripSpec, levels: Values, table: bytes | None) -> Values
 
 
 def _pin_labels(layout: LayoutSpec, built: LayoutSpec) -> list[str]:
-    """From the board's description, since planning the layout would load Amaranth."""
+    """Where each of the layout's strips is wired. `built` is from the board's description."""
     labels: dict[int, str] = {}
-    registers: list[str] = []  # for each lane behind one so far: its pin's label
-    for number, (built_lane, lane) in enumerate(place_lanes(layout, built)):
-        names = built.built[number].pin_names if built.built else ()
-        label = f"the board's output {number}"  # a small board has no room for its pins' names
-        if names and built_lane.head.fanout:
-            output = list(OUTPUT_PINS)[registers.count(names[-1])]
-            registers.append(names[-1])
-            register = list(dict.fromkeys(registers)).index(names[-1])
-            label = register_words(names[-1], register, output)
-        elif names:
-            label = pin_words(names[-1])
+    for label, (_, lane) in zip(_lane_labels(built), place_lanes(layout, built)):
         labels |= dict.fromkeys(lane.numbers if lane else (), label)
     return [labels[number] for number in range(len(layout.strips))]
+
+
+def _lane_labels(built: LayoutSpec) -> list[str]:
+    """The words of `plan` for each lane's pin, with no plan, which would load Amaranth."""
+    labels = []
+    outputs_taken: Counter[str] = Counter()  # of each register, by its pin, in the lanes' order
+    for number, lane in enumerate(built.lanes):
+        names = built.built[number].pin_names if built.built else ()
+        if not names:  # a small board has no room for them
+            labels.append(f"the board's output {number}")
+        elif lane.head.fanout:
+            pin = names[-1]
+            output = list(OUTPUT_PINS)[outputs_taken[pin]]
+            outputs_taken[pin] += 1
+            labels.append(register_words(pin, list(outputs_taken).index(pin), output))
+        else:
+            labels.append(pin_words(names[-1]))
+    return labels

@@ -17,7 +17,10 @@ RETRY_SECONDS = 5.0  # after no scene would play: a file may be half copied, or 
 
 
 class Performance:
-    """It is also its player's output and clock. `show` gets each frame, and black on a failure."""
+    """One choice of scenes while it plays. `show` gets each frame, and black on a failure.
+
+    It serves its player as the `Output` and the `PlayerClock`, so that `stop` ends any sleep.
+    """
 
     def __init__(
         self,
@@ -36,7 +39,7 @@ class Performance:
         self._thread.start()
 
     def stop(self) -> None:
-        """It does not wait, so a last frame may still come."""
+        """Tells the thread to end. It does not wait, so a last frame may still come."""
         self._stopped.set()
         self._player.stop()
 
@@ -47,10 +50,10 @@ class Performance:
         self._show(self, frame)
 
     def flush(self) -> None:
-        """The boards' workers see to the last frame, and tell of their own troubles."""
+        """Does nothing: the boards' workers see to the last frame."""
 
     def status(self) -> None:
-        """See `flush`."""
+        """Does nothing: the boards' workers tell of their own troubles."""
 
     def perf_counter(self) -> float:
         return time.perf_counter()

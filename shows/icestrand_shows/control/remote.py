@@ -16,14 +16,14 @@ _WLED_PORT = 80
 
 
 class Remote:
-    """It serves until `close`, and needs no board to start.
+    """The web side of `serve`. It runs until `close`, and needs no board to start.
 
     A `port` of 0 is any free one. A service on such a port is a new one each time, so it
     remembers nothing.
     """
 
     def __init__(self, desk: Desk, listen: str, port: int) -> None:
-        self._device = device = Device(desk, listen, port)
+        self._device = device = Device(desk, port)
         self._addresses: list[str] = []  # for other computers
         with ExitStack() as cleanup:
             if port:
@@ -46,7 +46,7 @@ class Remote:
         self._device.attach(boards, rgb_pixels)
 
     def notes(self) -> list[str]:
-        """Where to find it."""
+        """The lines that tell the user where to find the page."""
         port = self.page.port
         urls = [f"http://{address}:{port}/" for address in self._addresses] or [self.page.url]
         lines = [f"Watch and control it at {' or '.join(urls)}"]

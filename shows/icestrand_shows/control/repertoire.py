@@ -17,7 +17,7 @@ from .choices import Choices, Menu
 
 
 class Repertoire:
-    """`entries` is the list of `--scenes`, and may be empty."""
+    """All that can be played: the effects, and the `entries` of `--scenes`, if there are any."""
 
     def __init__(self, entries: Sequence[Entry]) -> None:
         names = _distinct([_not_a_number(entry.name) for entry in entries])
@@ -60,7 +60,7 @@ class _ContinuedEffect(Effect):
         self._head_start = before.progress() / speed if before else 0.0
 
     def progress(self) -> float:
-        """Its pattern's own time."""
+        """The time that its pattern has reached, which runs at the effect's speed."""
         return (self._head_start + time.perf_counter() - self._started_at) * self._speed
 
     def draw(self, stage: Stage, pixels: Pixels, seconds: float) -> Frame:
@@ -74,10 +74,6 @@ class _Watched(Scene):
         self.failure = ""
         self.frames = scene.frames
         self._scene = scene
-
-    @property
-    def is_still(self) -> bool:
-        return self._scene.is_still
 
     def describe(self, stage: Stage) -> str:
         return self._scene.describe(stage)

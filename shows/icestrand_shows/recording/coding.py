@@ -39,14 +39,14 @@ class StoredCoder:
 
     @property
     def longest_seconds(self) -> float:
-        """To read and decode any frame, with all that may stand before it."""
+        """The most time that the board takes to read and decode a frame, with what leads it."""
         description = self._description
         size = frame_bytes(description.layout)
         decoding = size * max(2 * description.unpack_ns, description.video_ns) * 1e-9
         return self.lead_seconds(has_table=True, opens_scene=True) + self._reading(size) + decoding
 
     def lead_seconds(self, *, has_table: bool, opens_scene: bool) -> float:
-        """To read what stands before a frame."""
+        """The time to read what leads a frame: a gamma table, and the start of a scene."""
         return has_table * self._reading(TABLE_BYTES) + opens_scene * self._pace.seek_seconds
 
     def code(self, frame: bytes, base: bytes | None, lead: float, within: float) -> StoredFrame:
@@ -62,7 +62,7 @@ class StoredCoder:
         return min(forms, key=lambda form: (max(form.seconds, within), len(form.body)))
 
     def _forms(self, frame: bytes, base: Base | None) -> Iterator[StoredFrame]:
-        """In each code that the board has, with the time to read and decode it."""
+        """The frame in each code that the board has, with the time to read and decode it."""
         description = self._description
         yield StoredFrame(Request.FRAME, frame, self._reading(len(frame)))
         if description.unpack_ns:
@@ -83,7 +83,7 @@ class StoredCoder:
         return longest_request(body_bytes) * self._pace.byte_seconds
 
     def _gap(self, reading_seconds: float) -> float:
-        """The board reads a frame while the strips get the one before."""
+        """The least time between two frames. The board reads one while the strips get the last."""
         refresh = self.refresh_seconds
         if self._description.layout.settings.smoothing:  # strips that never rest
             return ceil(reading_seconds / refresh) * refresh

@@ -5,7 +5,7 @@ from rich.progress import BarColumn, Progress, TextColumn
 
 
 class ProgressBar:
-    """It shows the share of the show that is recorded, or else the share of the flash in use."""
+    """Shows the share of the show that is recorded, or else the share of the flash in use."""
 
     def __init__(self) -> None:
         self.total_seconds: float | None = None  # of the whole show, where that is known

@@ -9,8 +9,8 @@ from icestrand.connection import Connection
 from icestrand_contract.layout.loading import LayoutLike
 from icestrand_contract.layout.table import TableReader
 
+from ..scenes.scene import log_warning
 from ..scenes.stage import DEFAULT_FPS, MAX_FPS, MIN_FPS
-from ..scenes.timeline import log_warning
 
 if TYPE_CHECKING:
     from .recording import Recording

@@ -24,8 +24,9 @@ _CODES = {Request.FRAME_LZ4: Feature.LZ4, Request.FRAME_VIDEO: Feature.VIDEO}
 
 
 class Recording:
-    """The `Destination` of a `Recorder`, and its only `Member`. Only `save` changes the folder.
+    """Takes the frames of a `Recorder`, in the place of boards. Only `save` changes the folder.
 
+    To the `Connection` it is both the `Destination` and its only `Member`.
     `fps` is the rate of the frames that have no time of their own.
     """
 

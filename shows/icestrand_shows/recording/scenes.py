@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from icestrand.pixels.frame import flatten
 
-from ..scenes.scene import Entry, MediaError, Warn
+from ..scenes.scene import Entry, MediaError, Warn, log_warning
 from ..scenes.stage import Stage
-from ..scenes.timeline import Timeline, log_warning
+from ..scenes.timeline import Timeline
 
 if TYPE_CHECKING:
     from .recording import Recording

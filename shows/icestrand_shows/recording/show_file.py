@@ -1,7 +1,6 @@
 """Writes a stored show's scenes and records, and puts the file in place once it is whole."""
 
 import os
-import secrets
 import shutil
 import tempfile
 from functools import partial
@@ -22,6 +21,7 @@ from icestrand_contract.protocol.stored_show import (
 )
 
 from ..scenes.scene import MediaError
+from ..whole_file import replacing
 
 _MOST_TICKS = 256**DURATION_BYTES - 1
 _EMPTY_RECORD = bytes([Mark.TIMED]) + DELIMITER  # its duration goes on with the frame before
@@ -29,8 +29,9 @@ _COPY_BYTES = 1 << 16
 
 
 class ShowFile:
-    """Times are seconds from the show's start. Each frame lasts until the next, or the scene's end.
+    """A stored show's file while it is being written.
 
+    Times are seconds from the show's start. Each frame lasts until the next, or the scene's end.
     `room` is the most bytes that the file may have, and `reading_seconds` the longest that the
     board needs to read a frame, with all that may stand before it.
     """
@@ -49,7 +50,7 @@ class ShowFile:
     def add_frame(
         self, at: float, kind: Request, body: bytes, *, table: bytes | None, opens_scene: bool
     ) -> None:
-        """`table` is a gamma table that applies from this frame on."""
+        """Writes a frame for the time `at`. `table` is a gamma table that applies from it on."""
         if self.frames:
             self._end_frame(at, ends_scene=opens_scene)
         if opens_scene:
@@ -66,16 +67,9 @@ class ShowFile:
         self._body.seek(0)
         header = make_header(target, iter(partial(self._body.read, _COPY_BYTES), b""))
         self._body.seek(0)
-        draft = self.path.with_name(f".{self.path.name}-{secrets.token_hex(4)}")
-        try:
-            with draft.open("xb") as file:
-                file.write(header)
-                shutil.copyfileobj(self._body, file, _COPY_BYTES)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(self.path)
-        finally:
-            draft.unlink(missing_ok=True)
+        with replacing(self.path) as file:
+            file.write(header)
+            shutil.copyfileobj(self._body, file, _COPY_BYTES)
 
     def close(self) -> None:
         self._body.close()

@@ -11,9 +11,9 @@ from icestrand.pixels.frame import Frame
 from icestrand_contract.errors import BoardMissing
 
 from .reader import Stopped
-from .scene import Entry, MediaError, Warn
+from .scene import Entry, MediaError, Warn, log_warning
 from .stage import Stage
-from .timeline import Step, Timeline, log_warning
+from .timeline import Step, Timeline
 
 _HOLD_POLL_SECONDS = 1.0
 _NAP_SECONDS = 0.025  # between looks at whether the show was stopped
@@ -28,7 +28,7 @@ class Output(Protocol):
 
 
 class PlayerClock(Protocol):
-    """Not `monotonic`, which on Windows ticks only every 16 ms."""
+    """What the player uses of `time`. Not `monotonic`, which on Windows ticks only every 16 ms."""
 
     def perf_counter(self) -> float: ...
     def sleep(self, seconds: float, /) -> None: ...
@@ -36,6 +36,8 @@ class PlayerClock(Protocol):
 
 @dataclass
 class PlayerTally:
+    """How far a show has come, and how many of its frames were sent or skipped."""
+
     entry: int = 0  # the number of the one that plays
     position: int = 0  # frames into it
     sent: int = 0

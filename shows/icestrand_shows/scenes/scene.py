@@ -1,5 +1,6 @@
 """What the player needs of a file, an effect or a text."""
 
+import logging
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator
 from concurrent.futures import Future
@@ -17,6 +18,8 @@ SAME_SECONDS = 1e-6
 Warn = Callable[[str], None]  # takes a sentence about a fault that does not stop the show
 Draw = Callable[[], Frame]  # the frame is of uint8 or uint16, and nobody may change it
 Ended = Future[None]  # done once no more cues are wanted
+
+log_warning: Warn = logging.getLogger("icestrand.scenes").warning
 
 
 class MediaError(IcestrandError):

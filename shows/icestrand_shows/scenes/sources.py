@@ -7,13 +7,13 @@ from os import PathLike
 from pathlib import Path
 
 from icestrand_contract.errors import shorten
+from icestrand_contract.layout.table import plain_key
 
 from .files.fitting import DEFAULT_FIT
 from .files.opening import STANDARD_INPUT, open_scene
 from .playlist import DEFAULT_SECONDS, is_playlist, load_playlist, read_entry, read_playlist
-from .scene import Entry, MediaError, Scene, Warn
+from .scene import Entry, MediaError, Scene, Warn, log_warning
 from .stage import DEFAULT_FPS
-from .timeline import log_warning
 
 # A file's or a playlist's path; or a dict that is shaped like a playlist, or like a scene of one.
 Source = str | PathLike[str] | Mapping[str, object]
@@ -46,7 +46,7 @@ def open_entries(
 
     def entries_of(source: object) -> list[Entry]:
         if isinstance(source, Mapping):
-            if any(str(key).lower() == "scenes" for key in source):
+            if "scenes" in map(plain_key, source):
                 return read_playlist(source, "playlist", Path(), open_fitted)
             return [read_entry(source, where, Path(), open_fitted)]
         if source == STANDARD_INPUT:

@@ -1,6 +1,5 @@
 """Joins a show's entries into one run of frames. It has no clock and no board."""
 
-import logging
 import time
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -11,7 +10,7 @@ from typing import NamedTuple, Self
 
 from .fade import faded_in
 from .reader import IsStopped
-from .scene import SAME_SECONDS, Cue, Draw, Entry, MediaError, Warn
+from .scene import SAME_SECONDS, Cue, Draw, Entry, MediaError, Warn, log_warning
 from .stage import Stage
 from .track import Track
 
@@ -19,8 +18,6 @@ from .track import Track
 PREPARE_SECONDS = 5.0
 MOST_PREPARED = 4
 _CLOSE_SECONDS = 0.03  # for the readers' threads. One that is stuck is left behind
-
-log_warning: Warn = logging.getLogger("icestrand.scenes").warning
 
 
 class Step(NamedTuple):

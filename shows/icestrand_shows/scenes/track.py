@@ -11,7 +11,10 @@ from .stage import Stage
 
 
 class Track:
-    """It starts to read its scene as soon as it is made. Its times count from its first frame."""
+    """One turn of an entry. It starts to read its scene as soon as it is made.
+
+    Its times count from its first frame.
+    """
 
     def __init__(self, number: int, entry: Entry, stage: Stage, is_stopped: IsStopped) -> None:
         self.number = number  # the entry's, from 0
@@ -45,7 +48,7 @@ class Track:
                 self.readers.append(self._start_pass())
 
     def beyond_end(self, seconds: float) -> Draw:
-        """Its frame so long after its end, to fade from. With no more frames, its last stays."""
+        """The frame to fade from, `seconds` after the track's end. Its last, if it has no more."""
         time = self.played_seconds + seconds + SAME_SECONDS
         with suppress(MediaError):  # its own time is over, so nothing is lost
             # A pass that is not prepared would hold up the next scene.

@@ -25,6 +25,8 @@ _BAD_REQUEST, _NOT_IMPLEMENTED = 9, 4  # WLED's own numbers for those errors
 
 
 class WledApi:
+    """Answers WLED's clients from the desk, and passes their changes on to it."""
+
     def __init__(self, desk: Desk, device: Device) -> None:
         self._desk, self._device = desk, device
         self._websockets = WebSockets(MAX_WEBSOCKETS, "WebSockets")

@@ -22,12 +22,13 @@ _AMPS_SECONDS = 0.25  # between estimates, each of which goes through a whole fr
 
 
 class Device:
-    """The service at one address and port. Until `attach` it has no strips."""
+    """The service on one port of this computer. Until `attach` it has no strips."""
 
-    def __init__(self, desk: Desk, listen: str, port: int) -> None:
-        # Clients tell devices apart by this. The real address would be the same for two services,
-        # and would change with the network interface.
-        digest = hashlib.sha256(f"icestrand {_computer()} {listen} {port}".encode()).hexdigest()
+    def __init__(self, desk: Desk, port: int) -> None:
+        # Clients tell devices apart by this. The real MAC address would be the same for two
+        # services, and would change with the network interface. --listen has no part in it either,
+        # since the device stays the same when its address changes.
+        digest = hashlib.sha256(f"icestrand {_computer()} {port}".encode()).hexdigest()
         self.mac = "02" + digest[:10]  # 02 marks an address that no maker has assigned
         self.name = f"icestrand-{self.mac[6:]}"
         self.host_name = f"{self.name}.local"
@@ -39,7 +40,7 @@ class Device:
         self._amps, self._amps_at = 0.0, -inf
 
     def attach(self, boards: Boards, rgb_pixels: int) -> None:
-        """`rgb_pixels` is how many a sender must send."""
+        """Takes the boards once they are found. `rgb_pixels` is how many a sender must send."""
         self._boards, self.pixels = boards, rgb_pixels
 
     def info(self, address: str, websockets: int) -> Json:

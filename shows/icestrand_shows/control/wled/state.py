@@ -132,7 +132,10 @@ def _effect_wishes(segment: Json, menu: Menu) -> dict[str, object]:
 
 
 def _first_color(colors: object) -> str | None:
-    """Of a list whose colours are such as [255, 128, 0], "FF8000" or {"r": 255}. White is added."""
+    """The first of WLED's colours as "#ff8000", with its white added to the other three.
+
+    WLED writes a colour as [255, 128, 0], "FF8000" or {"r": 255}.
+    """
     if not isinstance(colors, list):
         raise IcestrandError(f"col cannot be {shorten(colors)}. Give a list, as in [[255, 0, 0]].")
     color = colors[0] if colors else []

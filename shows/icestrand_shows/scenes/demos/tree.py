@@ -11,7 +11,7 @@ from icestrand_contract.layout.shape import Axis, PixelMap, Points
 from ..effects.effect import Effect
 from ..effects.palettes import Colors, Rgb, paint
 from ..effects.patterns import TREE_SECONDS, tree
-from ..effects.pixels import Pixels, Values
+from ..effects.pixels import PerPixel, Pixels
 from ..effects.waves import wave
 
 _SPEED = 2
@@ -70,7 +70,7 @@ def tree_show() -> Effect:
     return Effect(tree_with_star, speed=_SPEED)
 
 
-def _around_axis(radius: Values, turns: Values, height: Values) -> Points:
+def _around_axis(radius: PerPixel, turns: PerPixel, height: PerPixel) -> Points:
     return np.column_stack([radius * wave(turns), -height, radius * wave(turns - 0.25)])
 
 

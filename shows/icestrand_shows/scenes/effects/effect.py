@@ -16,7 +16,7 @@ from .pixels import Pixels, locate
 
 
 class Effect(Scene):
-    """Its frames have 16 bits, which gamma, dither and the chips use as far as they can."""
+    """Plays a pattern for ever, in frames of 16 bits for gamma, dither and 16-bit chips."""
 
     def __init__(self, pattern: Pattern, color: Rgb | None = None, speed: float = 1) -> None:
         self._pattern, self._color, self._speed = pattern, color, speed

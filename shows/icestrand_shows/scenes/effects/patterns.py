@@ -144,7 +144,7 @@ def _icicles(at: Pixels, time: float, color: Rgb | None) -> Colors:
 
 
 def _brightness(color: Rgb | None) -> float:
-    """For white beside the user's colour, which must not outshine a dim one."""
+    """How bright white may be, so that it does not outshine a dim colour of the user's."""
     return max(color) if color else 1
 
 

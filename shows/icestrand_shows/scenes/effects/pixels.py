@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..stage import Stage
 
-Values = NDArray[np.floating[Any]]  # one for each pixel; float32, which is much the faster
+PerPixel = NDArray[np.floating[Any]]  # one for each pixel; float32, which is much the faster
 
 _FEWEST_ROWS = 6  # a long picture with fewer is a line, such as a strip or a few side by side
 _FLAT = 0.2  # a shape with less depth for its width is a wall
@@ -19,18 +19,20 @@ _LINE_UNITS = 4
 
 @dataclass(frozen=True)
 class Pixels:
+    """What a pattern knows of each pixel's place."""
+
     is_line: bool
     # From the middle: right, up and away. The unit is the side of a square of the shape's area.
-    x: Values
-    y: Values
-    z: Values
-    along: Values  # from 0 to 1, along the longer of the width and the height
-    diagonal: Values  # from 0 to 1, along the diagonal on which the shape is longer
-    up: Values  # from 0 at the foot to 1 at the top. A line stands on its start
-    around: Values  # turns around a 3D shape. On a wall, half a turn is as long as it is high
-    coil: Values  # turns of a spiral up a 3D shape, of slanted bands on a wall, or along a line
-    luck: Values  # from 0 to 1: random, but the same each time
-    more_luck: Values
+    x: PerPixel
+    y: PerPixel
+    z: PerPixel
+    along: PerPixel  # from 0 to 1, along the longer of the width and the height
+    diagonal: PerPixel  # from 0 to 1, along the diagonal on which the shape is longer
+    up: PerPixel  # from 0 at the foot to 1 at the top. A line stands on its start
+    around: PerPixel  # turns around a 3D shape. On a wall, half a turn is as long as it is high
+    coil: PerPixel  # turns of a spiral up a 3D shape, of slanted bands on a wall, or along a line
+    luck: PerPixel  # from 0 to 1: random, but the same each time
+    more_luck: PerPixel
 
 
 def locate(stage: Stage) -> Pixels:
@@ -63,6 +65,6 @@ def locate(stage: Stage) -> Pixels:
     return Pixels(is_line, *np.array(measures, np.float32))
 
 
-def _shares(positions: Values) -> Values:
-    shares: Values = (positions - positions.min()) / (np.ptp(positions) or 1)
+def _shares(positions: PerPixel) -> PerPixel:
+    shares: PerPixel = (positions - positions.min()) / (np.ptp(positions) or 1)
     return shares

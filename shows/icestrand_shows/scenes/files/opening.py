@@ -2,11 +2,10 @@
 
 import stat
 import sys
-import warnings
 from functools import cache
 from pathlib import Path
 
-from ..scene import MediaError, Scene, Warn
+from ..scene import MediaError, Scene, Warn, log_warning
 from ..stage import DEFAULT_FPS
 from .fitting import DEFAULT_FIT, check_fit
 from .fseq.header import MAGICS
@@ -29,7 +28,7 @@ def open_scene(
     start_channel: int = 1,
     fps: float = DEFAULT_FPS,
     fit: str = DEFAULT_FIT,
-    warn: Warn = warnings.warn,
+    warn: Warn = log_warning,
 ) -> Scene:
     """The scene in a file, or on standard input for the text `-`. A Path is always a file."""
     check_fit(fit)

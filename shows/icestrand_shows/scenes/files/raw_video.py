@@ -40,7 +40,7 @@ class RawVideo(Scene):
             )
 
     def _read(self, size: int) -> bytearray:
-        """It is short only at the stream's end, though a pipe gives what it has."""
+        """Reads `size` bytes, or fewer at the stream's end. A pipe may give them in pieces."""
         data = bytearray()
         while len(data) < size and (part := self._stream.read(size - len(data))):
             data += part

@@ -63,7 +63,7 @@ class Video(Scene):
             self._warn(f"{self._path} is damaged ({complaint}). Save or copy it again.")
 
     def _facts(self) -> VideoFacts:
-        """Those of the file as it is now. During a loop, another may take its place."""
+        """Probes the file again if it has changed, as it may during a loop."""
         status = self._path.stat()
         version = status.st_mtime_ns, status.st_size
         if not self._probed or self._probed[0] != version:

@@ -28,7 +28,7 @@ class _Scroll(NamedTuple):
 
 
 class ScrollingText(Scene):
-    """In one pass, it comes in from the right and leaves on the left."""
+    """A line of text that comes in from the right and leaves on the left, once in each pass."""
 
     def __init__(self, text: str, color: Rgb | None = None, speed: float = 1) -> None:
         self._text, self._letters, self._speed = text, letters_of(text), speed

@@ -24,6 +24,8 @@ Obstacle = Callable[[Sequence[Chain]], LayoutError | None]  # why one board cann
 
 
 class BoardSharer:
+    """Shares chains among boards of one kind, and cuts or joins them where it must."""
+
     def __init__(self, board: Board, obstacle: Obstacle, remarks: Remarks) -> None:
         self._obstacle = obstacle
         self._remarks = remarks

@@ -30,7 +30,7 @@ class ImportedStrip:
 
     @property
     def leds(self) -> int:
-        """Those that its pixels light, so without the null pixels."""
+        """How many LEDs its pixels light, which leaves out the null pixels."""
         return self.length * self.group
 
     def part(self, first: int, length: int) -> "ImportedStrip":
@@ -59,7 +59,7 @@ class Chain:
         )
 
     def cut(self, pixels: int) -> tuple["Chain", "Chain"]:
-        """Its nearest `pixels`, which stay on the port, and the others."""
+        """Cuts it in two: its nearest `pixels`, which stay on the port, and the others."""
         near, far = [], []
         for strip in self.strips:
             if pixels >= strip.length:

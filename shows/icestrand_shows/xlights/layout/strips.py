@@ -29,8 +29,9 @@ _MAY_CARRY_ON = {
 
 
 class StripMaker:
+    """Makes the strips of one import, and bounds their number. `chip` is the user's --chip."""
+
     def __init__(self, chip: Chip | None, report: ImportReport) -> None:
-        """`chip` is the user's --chip."""
         self._chip = chip
         self._report = report
         self._strips_made = 0

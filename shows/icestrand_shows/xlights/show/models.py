@@ -35,7 +35,7 @@ class ModelShape:
 
     @property
     def unused_channels(self) -> int:
-        """Those before its first node, where a custom model's grid has no number 1."""
+        """The channels before its first node, where a custom model's grid has no number 1."""
         return self.nodes.first * self.width
 
 

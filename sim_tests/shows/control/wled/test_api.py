@@ -1,6 +1,7 @@
 """WLED's API over plain HTTP, as scripts use it. test_clients.py has the real clients."""
 
 import asyncio
+import sys
 from contextlib import ExitStack, closing
 
 import aiohttp
@@ -11,7 +12,7 @@ from icestrand_shows.control.desk import Desk
 from icestrand_shows.control.remote import Remote
 from icestrand_shows.control.wled import api
 from icestrand_shows.control.wled.device import Device
-from sim_tests.support.bridge_rigs import connect, preview, rgb, rgbw
+from sim_tests.support.bridge_rigs import PATIENCE, connect, preview, rgb, rgbw
 from sim_tests.support.remote_control import ask, controlled
 
 MENU = Menu(("intro", "outro"), ("solid", "fire"))
@@ -126,7 +127,7 @@ def test_the_info_waits_for_the_boards_and_then_counts_as_a_sender_must(url):
 def test_the_most_current_is_what_the_budgets_allow_together(powers, milliamps):
     with ExitStack() as stack:
         boards = [stack.enter_context(preview(rgb(10, 2), power=power)) for power in powers]
-        device = Device(Desk(MENU), "127.0.0.1", 80)
+        device = Device(Desk(MENU), 80)
         device.attach(stack.enter_context(closing(connect(*boards))), 20)
         assert device.info("", 0)["leds"]["maxpwr"] == milliamps
 
@@ -146,12 +147,21 @@ def test_the_websocket_follows_the_current_though_no_choice_changes(monkeypatch)
                     pass
 
     with preview(rgb(1)) as board, controlled(board, blank_after=1000) as service:
-        asyncio.run(asyncio.wait_for(listen(service), 30))
+        asyncio.run(asyncio.wait_for(listen(service), PATIENCE))
 
 
 def test_a_device_keeps_its_identity_and_differs_from_its_neighbour():
-    macs = [Device(Desk(MENU), "127.0.0.1", port).mac for port in (80, 80, 81)]
+    macs = [Device(Desk(MENU), port).mac for port in (80, 80, 81)]
     assert macs[0] == macs[1] != macs[2] and len(bytes.fromhex(macs[0])) == 6
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a second loopback address")
+def test_it_is_the_same_device_at_another_address():
+    def mac(listen):
+        with closing(Remote(Desk(MENU), listen, 0)) as remote:
+            return ask(remote.page.url, "/json").body["info"]["mac"]
+
+    assert mac("127.0.0.1") == mac("127.0.0.2")
 
 
 def test_the_websocket_tells_of_changes_takes_them_and_is_limited(url, desk):
@@ -172,4 +182,4 @@ def test_the_websocket_tells_of_changes_takes_them_and_is_limited(url, desk):
             for other in others:
                 await other.close()
 
-    asyncio.run(asyncio.wait_for(talk(), 60))
+    asyncio.run(asyncio.wait_for(talk(), PATIENCE))
