@@ -9,6 +9,8 @@ _TIMED = logging.Formatter("%(asctime)s.%(msecs)03d %(message)s", "%Y-%m-%d %H:%
 
 
 class _Printer(logging.Handler):
+    """Prints to whatever standard error is at the time."""
+
     def emit(self, record: logging.LogRecord) -> None:
         try:
             click.echo(self.format(record), err=True)
@@ -27,12 +29,12 @@ def verbose_option() -> click.Option:
         count=True,
         expose_value=False,
         callback=_set_up,
-        help="Log what happens on the link, on standard error. Twice: every request and reply.",
+        help="Log what happens on the link, on standard error. -vv adds every request and reply.",
     )
 
 
 def _set_up(context: click.Context, _: click.Parameter, count: int) -> None:
-    """It is called for the option before the command's name, and for the one after it."""
+    """Sets the log's level. Click calls it twice: for -v before the command's name, and after."""
     log = logging.getLogger("icestrand")
     if __name__ not in context.meta:
         context.meta[__name__] = True

@@ -40,44 +40,60 @@ _preview_option = click.option(
     "--preview", is_flag=True, help="Show it on a page in the browser, instead of on a board."
 )
 _reconnect_option = click.option(
-    "--reconnect", is_flag=True, help="Wait for boards that are missing, at the start too."
+    "--reconnect",
+    is_flag=True,
+    help="Wait for boards that are missing, at the start too, instead of failing. Nothing is shown "
+    "until all have been found once.",
 )
 
 
 def board_options(function: Command, *, linger: bool = False) -> Command:
-    """Adds --port, --baud, --spi, --timeout and --layout, and passes them on as `connect`."""
+    """Adds --port, --baud, --spi, --timeout and --layout, and passes them on as `connect`.
+
+    With `linger`, the page of --preview stays when the command has done its work.
+    """
 
     @click.option(
         "--port",
         "ports",
         multiple=True,
-        help="A serial port or a pyserial URL. Repeat it for several boards, in the order of "
-        "their layouts.  [default: search]",
+        metavar="PORT",
+        help="The board's serial port, such as /dev/ttyUSB1 or COM4, or the socket:// address that "
+        "`preview` or `sim` prints. Repeat it for several boards, in the order of their layouts.  "
+        "[default: search the USB ports]",
     )
-    @click.option("--baud", type=int, metavar="N", help="The link's rate.  [default: search]")
+    @click.option(
+        "--baud",
+        type=int,
+        metavar="N",
+        help="The serial port's rate, in bits a second.  [default: the layout's, or else search]",
+    )
     @click.option(
         "--spi",
         "spi_names",
         multiple=True,
         metavar="DEVICE",
-        help="For a board with [spi]: a device such as /dev/spidev0.0, `auto` for the board's own "
-        "USB chip, or `off` for the UART alone. Repeat it for several boards.  [default: auto]",
+        help="How frames reach a board that was built with [spi]: by a device such as "
+        "/dev/spidev0.0, `auto` for the board's own USB chip, or `off` for the serial port. Repeat "
+        "it for several boards.  [default: auto]",
     )
     @click.option(
         "--timeout",
         type=float,
         default=DEFAULT_TIMEOUT,
-        show_default=True,
         metavar="SECONDS",
-        help="How long to wait for the board.",
+        help="How long to wait for a board to answer. A board of `sim` needs more.  "
+        f"[default: {DEFAULT_TIMEOUT:g}]",
     )
     @click.option(
         "--layout",
         "paths",
         multiple=True,
         type=click.Path(path_type=Path),
-        help="The board's layout file, for its colour, power and geometry settings. Repeat it for "
-        "several boards, which are found by their names.",
+        metavar="FILE",
+        help="The board's layout, for its colour settings and its matrix or map. Repeat it for "
+        "several boards, which are found by their names.  [default: the strips and the current "
+        "budget that are built into the board]",
     )
     @wraps(function)
     def with_connect(
@@ -129,14 +145,9 @@ def board_options(function: Command, *, linger: bool = False) -> Command:
     return with_connect
 
 
-def show_options(function: Command) -> Command:
-    """`board_options`, --preview and --reconnect."""
-    return _preview_option(_reconnect_option(board_options(function)))
-
-
-def play_options(function: Command) -> Command:
-    """`show_options` for a command that ends by itself, whose page then stays."""
-    return _preview_option(_reconnect_option(board_options(function, linger=True)))
+def show_options(function: Command, *, linger: bool = False) -> Command:
+    """Adds --preview and --reconnect to `board_options`."""
+    return _preview_option(_reconnect_option(board_options(function, linger=linger)))
 
 
 def _preview_ports(

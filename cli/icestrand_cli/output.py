@@ -20,6 +20,10 @@ def say(text: str = "") -> None:
     console().print(text, soft_wrap=True)
 
 
+def warn(text: str) -> None:
+    console(stderr=True).print(f"Warning: {text}", soft_wrap=True)
+
+
 @contextmanager
 def steps() -> Iterator[Callable[[str], None]]:
     """Gives a function that announces a step on standard error, above a spinner."""

@@ -17,6 +17,7 @@ from icestrand_platforms.planning.plan import BUILT_IN, BUILT_IN_NOTICE
 from icestrand_platforms.simulated.preview.installation import Installation
 
 from .output import say
+from .show_page import page_port_option, say_where
 from .stopping import until_stopped
 
 _RETURN_SECONDS = 1.0  # for a page that is still open from the last run to come back
@@ -28,13 +29,11 @@ tcp_port_option = click.option(
     type=int,
     default=0,
     metavar="N",
-    help="The loopback port to listen on.  [default: any free one]",
+    help="The TCP port of the board's socket:// address, on this computer only.  "
+    "[default: any free one]",
 )
-web_port_option = click.option(
-    "--web-port",
-    type=click.IntRange(0, 65535),
-    metavar="N",
-    help=f"The page's port.  [default: {USUAL_PORT}, or any free one]",
+web_port_option = page_port_option(
+    f"The TCP port of the web page.  [default: {USUAL_PORT}, or else any free one]"
 )
 
 
@@ -71,10 +70,6 @@ def or_built_in(layouts: Sequence[LayoutLike]) -> Sequence[LayoutLike]:
     if not layouts:
         say(BUILT_IN_NOTICE)
     return layouts or [BUILT_IN]
-
-
-def say_where(page: Page, view: str = "") -> None:
-    say(f"Watch it at {page.url}{view}")
 
 
 def bring_viewer(page: Page) -> None:

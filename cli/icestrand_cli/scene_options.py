@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import wraps
-from math import inf, isnan
+from math import inf
 from typing import Any
 
 import click
@@ -12,12 +12,14 @@ from icestrand_shows.scenes.files.fitting import DEFAULT_FIT, FITS
 from icestrand_shows.scenes.files.fseq.sequence import FseqSequence
 from icestrand_shows.scenes.files.picture import Picture
 from icestrand_shows.scenes.files.video import Video
+from icestrand_shows.scenes.playlist import MAX_SPEED, MIN_SPEED
 from icestrand_shows.scenes.scene import Entry, MediaError
 from icestrand_shows.scenes.sources import Source, open_entries
 from icestrand_shows.scenes.stage import DEFAULT_FPS, check_fps
 
 from .options import Command
-from .output import console
+from .output import warn
+from .seconds import Seconds
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,6 @@ class SceneChoice:
         An effect, a text or a still picture that is the whole show lasts --seconds, if given.
         """
         check_fps(self.rate)
-        if isnan(self.limit):
-            raise click.BadParameter("nan is not a time.", param_hint="--seconds")
         entries = open_entries(
             self._sources(),
             loop=loop,
@@ -91,7 +91,7 @@ class SceneChoice:
 
 
 class _Files(click.Argument):
-    """It is required unless there is --effect or --text, which click has read before it."""
+    """FILE..., which is required unless click has read --effect or --text before it."""
 
     def process_value(self, ctx: click.Context, value: Any) -> Any:
         if not any(isinstance(ctx.params.get(name), str) for name in ("effect", "text")):
@@ -106,30 +106,52 @@ def scene_options(function: Command) -> Command:
     """Adds FILE... and the options for scenes, and passes them on as `scenes`, a SceneChoice."""
 
     @click.argument("file", nargs=-1, required=True, cls=_Files, metavar="[FILE]...")
-    @click.option("--effect", metavar="NAME", help="An effect. `icestrand effects` lists them.")
-    @click.option("--text", metavar="TEXT", help="A text to scroll.")
-    @click.option("--color", metavar="COLOR", help="Their colour: orange, ff8000 or 255,128,0.")
-    @click.option("--speed", type=float, metavar="FACTOR", help="Their speed.  [default: 1]")
+    @click.option(
+        "--effect",
+        metavar="NAME",
+        help="Show this effect instead of files. `icestrand effects` lists them.  [default: none]",
+    )
+    @click.option(
+        "--text",
+        metavar="TEXT",
+        help="Scroll this text instead. It needs 8 rows of LEDs.  [default: none]",
+    )
+    @click.option(
+        "--color",
+        metavar="COLOR",
+        help="The colour of the effect or the text, such as orange, ff8000 or 255,128,0.  "
+        "[default: the effect's own; white for a text]",
+    )
+    @click.option(
+        "--speed",
+        type=float,
+        metavar="FACTOR",
+        help=f"How fast the effect or the text moves, from {MIN_SPEED:g} to {MAX_SPEED:g} times "
+        "its usual speed.  [default: 1]",
+    )
     @click.option(
         "--fit",
         type=click.Choice(FITS, case_sensitive=False),
-        help="Cover crops a picture or video to keep its proportions, and contain adds bars.  "
-        f"[default: {DEFAULT_FIT}]",
+        help="How a picture or a video fills the LEDs: stretch distorts it, cover crops it, and "
+        f"contain adds black bars.  [default: {DEFAULT_FIT}]",
     )
     @click.option(
         "--start-channel",
         type=click.IntRange(1),
         metavar="N",
-        help="Where in a sequence the layout's channel 1 lies.  [default: 1]",
+        help="The channel of an .fseq sequence that is the layout's channel 1.  [default: 1]",
     )
     @click.option(
         "--fps",
         type=float,
         metavar="RATE",
-        help=f"The frame rate of standard input, effects and fades.  [default: {DEFAULT_FPS:g}]",
+        help="Frames a second of standard input, effects, text and fades. Files have their own.  "
+        f"[default: {DEFAULT_FPS:g}]",
     )
     @click.option(
-        "--seconds", type=click.FloatRange(0), metavar="SECONDS", help="End the show after so long."
+        "--seconds",
+        type=Seconds(),
+        help="End the show after this long.  [default: when its scenes end]",
     )
     @wraps(function)
     def with_scenes(**arguments: Any) -> None:
@@ -137,7 +159,3 @@ def scene_options(function: Command) -> Command:
         function(scenes=SceneChoice(**chosen), **arguments)
 
     return with_scenes
-
-
-def warn(text: str) -> None:
-    console(stderr=True).print(f"Warning: {text}", soft_wrap=True)

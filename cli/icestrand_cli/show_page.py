@@ -1,6 +1,7 @@
-"""The page of `--web-port`, which draws what `play` or `serve` sends to the boards."""
+"""The option `--web-port`, and the page on which `play` draws what it sends to the boards."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import click
 
@@ -9,9 +10,16 @@ from icestrand.boards.group import Boards
 from .options import Command, Connect
 from .output import say
 
+if TYPE_CHECKING:
+    from icestrand_page.server import Page
 
-def show_page_option(help_text: str) -> Callable[[Command], Command]:
+
+def page_port_option(help_text: str) -> Callable[[Command], Command]:
     return click.option("--web-port", type=click.IntRange(0, 65535), metavar="N", help=help_text)
+
+
+def say_where(page: "Page", view: str = "") -> None:
+    say(f"Watch it at {page.url}{view}")
 
 
 def connect_and_watch(connect: Connect, web_port: int | None) -> Boards:
@@ -24,7 +32,7 @@ def connect_and_watch(connect: Connect, web_port: int | None) -> Boards:
 
     page = Page([], web_port)
     click.get_current_context().call_on_close(page.close)
-    say(f"Watch it at {page.url}")
+    say_where(page)
     boards = connect(page=page)
     page.show(board_views(boards))
     return boards

@@ -10,12 +10,14 @@ from PIL import Image, ImageSequence
 import icestrand
 from icestrand.inspection.probing import LinkResult
 from icestrand_cli.strip_view import strip_view
-from icestrand_platforms import VirtualBoard
+from icestrand_platforms import PreviewBoard, VirtualBoard
 from icestrand_platforms.simulated.virtual.compiled import find_compiler
 from icestrand_shows.scenes.demos.banner import demo_images
-from sim_tests.support.command import COMMAND, invoke
+from sim_tests.support.bridge_rigs import PATIENCE
+from sim_tests.support.command import invoke, started
 from sim_tests.support.layouts import MIXED, SMALL_TOML
 from sim_tests.support.tools import require
+from sim_tests.support.viewers import PORT, read_until
 
 
 @pytest.fixture
@@ -26,7 +28,7 @@ def board():
 
 
 def test_test_then_info(board):
-    options = "--port", board.port, "--timeout", 60
+    options = "--port", board.port, "--timeout", PATIENCE
     output = invoke("test", *options, "--hold", 0, "--link-seconds", 0.005)
     assert "Link: 0 of 6 packets damaged" in output
     assert re.findall(r"Each strip shows (\w+)", output) == ["its", "red", "green", "blue", "white"]
@@ -36,10 +38,11 @@ def test_test_then_info(board):
     assert "Frames shown: 6\nFrames dropped: 0\nLink errors: 0" in output
 
 
-def test_a_noisy_link_gets_its_error_rate_and_a_lower_baud(board, monkeypatch):
+def test_a_noisy_link_gets_its_error_rate_and_a_lower_baud(monkeypatch):
     result = LinkResult(12_000_000, packets=200, errors=3)
     monkeypatch.setattr("icestrand.inspection.checkup.probe_link", lambda *_: result)
-    output = invoke("test", "--port", board.port, "--timeout", 60, code=3)
+    with PreviewBoard(MIXED) as board:
+        output = invoke("test", "--port", board.port, "--timeout", PATIENCE, code=3)
     assert "3 of 200 packets damaged (1.50%)" in output
     assert "baud = 6_000_000" in output
 
@@ -53,32 +56,29 @@ def test_no_board(command):
 def test_sim_serves_records_and_stops_on_a_signal(folder):
     (folder / "a.toml").write_text(SMALL_TOML)
     options = "--record", "a.png", "--vcd", "a.vcd", "--seconds", "600"
-    with subprocess.Popen([*COMMAND, "sim", "a.toml", *options], stdout=subprocess.PIPE) as sim:
-        try:
-            port = re.search(r"socket://127\.0\.0\.1:\d+", sim.stdout.readline().decode())[0]
-            with icestrand.connect(port, timeout=300) as leds:
-                leds.show(np.arange(18, dtype=np.uint8).reshape(2, 3, 3))
-        finally:
-            sim.terminate()
-        assert sim.wait(60) == 0
+    with started("sim", "a.toml", *options, stdout=subprocess.PIPE) as sim:
+        with icestrand.connect(read_until(sim.stdout, PORT), timeout=300) as leds:
+            leds.show(np.arange(18, dtype=np.uint8).reshape(2, 3, 3))
+        sim.terminate()
+        assert sim.wait(PATIENCE) == 0
     assert np.asarray(Image.open("a.png"))[::16, ::16].ravel().tolist() == list(range(18))
     assert re.search(r"\$var wire 1 \S+ strip1 ", (folder / "a.vcd").read_text())
 
 
 def test_sim_stops_by_itself_and_refuses_a_bad_picture_first(folder):
     (folder / "a.toml").write_text(SMALL_TOML)
-    command = [*COMMAND, "sim", "a.toml", "--seconds", "0", "--record", "a.gif"]
-    assert b"Wrote a.gif." in subprocess.check_output(command, timeout=600)
+    assert "Wrote a.gif." in invoke("sim", "a.toml", "--seconds", 0, "--record", "a.gif")
     assert "Name a .gif or a .png" in invoke("sim", "--record", "a.mp4", code=1)
     assert "not in the range" in invoke("sim", "--seconds", -1, code=2)
 
 
+@pytest.mark.slow
 def test_sim_stops_at_once_while_a_slow_board_is_still_starting(monkeypatch):
     monkeypatch.setenv("CXX", "none")
-    with subprocess.Popen([*COMMAND, "sim", "--record", "a.png"], stdout=subprocess.PIPE) as sim:
+    with started("sim", "--record", "a.png", stdout=subprocess.PIPE) as sim:
         next(line for line in sim.stdout if line.startswith(b"Listening"))
         sim.terminate()
-        assert b"Wrote" not in sim.communicate(timeout=120)[0]
+        assert b"Wrote" not in sim.communicate(timeout=PATIENCE)[0]
     assert sim.returncode == 0
 
 

@@ -1,9 +1,9 @@
 """`icestrand build`, then `flash` with stand-ins for the programmers."""
 
+import hashlib
 import json
 import os
 import re
-import shutil
 import subprocess
 import tomllib
 from types import SimpleNamespace
@@ -13,23 +13,33 @@ from packaging.requirements import Requirement
 
 from icestrand_platforms import plan
 from icestrand_platforms.boards.declarations import BOARDS
+from icestrand_platforms.toolchain.built_in import digest
 from sim_tests.support.command import invoke
-from sim_tests.support.layouts import ROOT
+from sim_tests.support.layouts import ROOT, SMALL_TOML
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="the stand-ins are shell scripts")
 LAYOUT = 'board = "icebreaker"\n[[strips]]\nchip = "lc8812b"\nlength = 256\ncount = 24\n'
 
 
-@pytest.fixture(scope="module")
-def built(tmp_path_factory):
-    out = tmp_path_factory.mktemp("built")
-    return out, invoke("build", "--out", out)
+def write_build(out, layout, board="icebreaker"):
+    """A build's folder with a stand-in for the bitstream, which takes many seconds to make."""
+    bitstream = b"\x7e\xaa\x99\x7e" + bytes(range(256))
+    report = plan(layout) | {"board": board}
+    report["build"] = {
+        "sha256": hashlib.sha256(bitstream).hexdigest(),
+        "gateware": digest(report),
+        "programmers": BOARDS[board].programmers,
+        "bridge": BOARDS[board].bridge,
+    }
+    out.mkdir(exist_ok=True)
+    (out / "top.bin").write_bytes(bitstream)
+    (out / "report.json").write_text(json.dumps(report))
 
 
 @pytest.fixture
-def install(built, folder, monkeypatch):
-    """Copies the build here, hides every real programmer, and gives a way to add stand-ins."""
-    shutil.copytree(built[0], folder / "build")
+def install(folder, monkeypatch):
+    """Puts a build here, hides every real programmer, and gives a way to add stand-ins."""
+    write_build(folder / "build", tomllib.loads(LAYOUT))
     (folder / "bin").mkdir()
     monkeypatch.setenv("PATH", str(folder / "bin"))
     monkeypatch.setattr("sysconfig.get_path", lambda _: str(folder / "bin"))
@@ -43,10 +53,7 @@ def install(built, folder, monkeypatch):
 
 
 def pretend_it_is_for(folder, board):
-    report = json.loads((folder / "build/report.json").read_text())
-    report["board"] = board
-    report["build"] |= {"programmers": BOARDS[board].programmers, "bridge": BOARDS[board].bridge}
-    (folder / "build/report.json").write_text(json.dumps(report))
+    write_build(folder / "build", tomllib.loads(LAYOUT), board)
 
 
 @pytest.fixture
@@ -56,13 +63,30 @@ def pretend_system(monkeypatch):
     return lambda system: monkeypatch.setattr(target, SimpleNamespace(platform=system))
 
 
-def test_the_built_in_layout_becomes_a_bitstream(built):
-    out, output = built
+def build(out, *layout):
+    """Builds with the real tools, and returns the command's output."""
+    output = invoke("build", *layout, "--out", out)
     kept = ["report.json", "top.bin", "top.json", "top.pcf", "top.tim"]
     assert sorted(path.name for path in out.iterdir()) == kept
     assert b"\x7e\xaa\x99\x7e" in (out / "top.bin").read_bytes()[:16]
-    assert output.count("this is the built-in one") == 1
     assert f"`icestrand flash {out}`" in output
+    return output
+
+
+def test_a_small_layout_becomes_a_bitstream_that_is_flashed(folder, request):
+    small = SMALL_TOML.replace("icebreaker", "icestick") + "[link]\ncompression = false"
+    (folder / "a.toml").write_text(small)
+    output = build(folder / "hall", "a.toml")
+    assert re.search(r"Used: \d+ of 1280 logic cells", output) and "built-in" not in output
+    request.getfixturevalue("install")("iceprog")  # only now, since it empties the PATH
+    assert "Programmed the icestick" in invoke("flash", "hall", "--layout", "a.toml")
+    assert (folder / "called").read_text() == f"iceprog {folder / 'hall/top.bin'}\n"
+
+
+@pytest.mark.slow
+def test_the_built_in_layout_becomes_a_bitstream(folder):
+    output = build(folder / "hall")
+    assert output.count("this is the built-in one") == 1
     assert re.search(r"\n23 +PMOD2 pin 10 +lc8812b +256", output)
     assert int(re.search(r"Used: (\d+) of 5280 logic cells", output)[1]) <= 1900
     assert float(re.search(r"reached ([\d.]+) MHz, needs 48", output)[1]) >= 48
@@ -218,10 +242,9 @@ def test_nothing_but_the_right_whole_build_is_flashed(folder, install, monkeypat
 
 @pytest.fixture
 def standalone(folder, install):
-    """Passes the build off as one of sign.toml, which has `[standalone]`."""
+    """A build of sign.toml, which has `[standalone]`, and a show for it."""
     (folder / "sign.toml").write_text(LAYOUT + "[standalone]\n")
-    report = json.loads((folder / "build/report.json").read_text())
-    (folder / "build/report.json").write_text(json.dumps(report | plan(folder / "sign.toml")))
+    write_build(folder / "build", folder / "sign.toml")
     install("iceprog", '/bin/cp "$1" written')
     invoke("store", "--effect", "plasma", "--seconds", 0.2, "--layout", "sign.toml")
     return folder / "build/show.bin"
@@ -254,11 +277,11 @@ def test_a_cut_or_damaged_show_is_not_flashed(folder, standalone, spoil, cause):
     assert not (folder / "called").exists()
 
 
-def test_a_show_for_another_build_is_not_flashed(folder, built, standalone):
+def test_a_show_for_another_build_is_not_flashed(folder, standalone):
     (folder / "other.toml").write_text(LAYOUT + "[standalone]\n[power]\nmax_amps = 30")
     invoke("store", "--effect", "solid", "--seconds", 0.1, "--layout", "other.toml")
     assert "they differ in current budget" in invoke("flash", code=4)
-    shutil.copy(built[0] / "report.json", folder / "build")
+    write_build(folder / "build", tomllib.loads(LAYOUT))
     assert "this build has no [standalone]" in invoke("flash", code=4)
     assert not (folder / "called").exists()
 

@@ -10,11 +10,11 @@ import pytest
 
 from icestrand import load_layout
 from icestrand_platforms import PreviewBoard
-from sim_tests.support.bridge_rigs import send, until
+from sim_tests.support.bridge_rigs import PATIENCE, send, until
 from sim_tests.support.command import invoke
 from sim_tests.support.fseq_writer import write_fseq
 from sim_tests.support.network_packets import PUSH, art_dmx, ddp, sacn
-from sim_tests.support.serving import run_serve
+from sim_tests.support.serving import serve_in_thread
 from sim_tests.support.xlights_shows import controller, line, write_show
 
 BEFORE = controller("Before", 100, ip="192.0.2.1")
@@ -72,7 +72,7 @@ def test_the_play_command_puts_a_sequence_on_the_right_leds(folder):
     _, play = import_box(controller("Box", 90))
     with PreviewBoard("layout.toml") as board:
         frames = watch(board)
-        invoke(*play, "--port", board.port, "--timeout=30")
+        invoke(*play, "--port", board.port, "--timeout", PATIENCE)
     assert frames[-1] == wire_bytes()
 
 
@@ -92,13 +92,13 @@ def test_the_play_command_puts_a_sequence_on_the_right_leds(folder):
     ],
     ids=["ddp", "ddp-keeping-numbers", "sacn", "artnet"],
 )
-def test_the_serve_command_puts_a_senders_channels_on_the_right_leds(folder, box, packets):
+def test_the_serve_command_puts_a_senders_channels_on_the_right_leds(box, packets):
     serve, _ = import_box(box)
     assert "--listen" not in serve
     serve[serve.index("--protocol") + 1] += ":0"  # on a free port
     with PreviewBoard("layout.toml") as board:
         frames = watch(board)
-        with run_serve(folder, *serve[1:], "--port", board.port) as serving:
+        with serve_in_thread(*serve[1:], "--port", board.port) as serving:
             send(int(serving.prints(r"UDP (\d+)")[1]), *packets)
             until(lambda: wire_bytes() in frames)
 
@@ -178,7 +178,7 @@ def test_a_sequence_lands_on_the_leds_of_several_controllers_and_boards(folder, 
     _, play = import_yard(board, *(controller(name, size) for name, size in sizes.items()))
     with ExitStack() as stack:
         boards, ports = yard_boards(stack, play)
-        invoke(*play, *ports, "--timeout=30")
+        invoke(*play, *ports, "--timeout", PATIENCE)
         assert len(boards) == count
         assert shows_the_yard(boards)
 
@@ -195,7 +195,7 @@ def yard_packets(protocol, first_channel, universe):
 
 
 @pytest.mark.parametrize("protocol", ["DDP", "E131"])
-def test_and_so_does_a_sender(folder, protocol):
+def test_a_senders_channels_land_on_the_leds_of_several_controllers_and_boards(protocol):
     serve, _ = import_yard(
         "icestick",
         controller("Left", *UNIVERSES, protocol=protocol, universe=3, keep=1),
@@ -205,7 +205,7 @@ def test_and_so_does_a_sender(folder, protocol):
     serve[serve.index("--protocol") + 1] += ":0"  # on a free port
     with ExitStack() as stack:
         boards, ports = yard_boards(stack, serve)
-        serving = stack.enter_context(run_serve(folder, *serve[1:], *ports))
+        serving = stack.enter_context(serve_in_thread(*serve[1:], *ports))
         packets = [*yard_packets(protocol, 101, 3), *yard_packets(protocol, 2651, 9)]
         send(int(serving.prints(r"UDP (\d+)")[1]), *packets)
         until(lambda: shows_the_yard(boards))

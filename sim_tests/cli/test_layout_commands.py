@@ -202,3 +202,27 @@ def test_version_and_help():
     for name in icestrand.list_commands(None):
         assert f"\n  {name} " in overview
         assert f"{name} [OPTIONS]" in invoke(name, "-h")
+
+
+@pytest.mark.parametrize("name", icestrand.list_commands(None))
+def test_each_option_is_explained_and_each_value_has_a_name_and_one_default(name):
+    options = invoke(name, "--help").partition("\nOptions:\n")[2]
+    for option in re.split(r"\n(?=  -)", options):
+        usage, explanation = re.split(r"\s\s+", option.strip(), maxsplit=1)
+        explanation = " ".join(explanation.split())
+        assert re.match(r"[A-Z].*\.( \[.*\])?$", explanation), option
+        assert not re.search("INTEGER|FLOAT|PATH|RANGE", usage), option
+        is_flag = usage.split()[-1].startswith("-")
+        needs_default = not (is_flag or "[required]" in explanation)
+        assert explanation.count("[default: ") == needs_default, option
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        *("test --hold", "test --link-seconds", "flash --timeout"),
+        *("preview --seconds", "sim --seconds", "play --effect fire --seconds"),
+    ],
+)
+def test_nan_is_not_a_time(command):
+    assert "nan is not a time" in invoke(*command.split(), "nan", code=2)

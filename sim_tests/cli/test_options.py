@@ -8,6 +8,7 @@ from PIL import Image
 
 from icestrand_platforms import PreviewBoard
 from icestrand_platforms.simulated.preview.installation import Installation
+from sim_tests.support.bridge_rigs import PATIENCE
 from sim_tests.support.command import invoke
 from sim_tests.support.usb_rigs import usb_ports
 
@@ -29,7 +30,7 @@ name = "right"
 matrix = { width = 2, height = 1, offset = [2, 0] }
 strips = [{ chip = "ws2812b", length = 2 }]
 """
-BOTH = "--layout", "left.toml", "--layout", "right.toml", "--timeout", 60
+BOTH = "--layout", "left.toml", "--layout", "right.toml", "--timeout", PATIENCE
 
 
 @pytest.fixture
@@ -60,7 +61,7 @@ def test_one_picture_plays_across_two_boards(boards, by_port):
 
 
 def test_two_ports_with_no_layouts_are_both_used(boards):
-    invoke("play", "flag.png", *ports(boards), "--timeout", 60)
+    invoke("play", "flag.png", *ports(boards), "--timeout", PATIENCE)
     assert all(board.last_frame()[0].any() for board in boards)
 
 
@@ -71,13 +72,13 @@ def test_ports_and_layouts_must_pair_up(boards, command):
 
 
 def test_settings_that_need_the_layout_are_named_in_one_line(boards):
-    output = invoke("play", "flag.png", "--port", boards[0].port, "--timeout", 60)
+    output = invoke("play", "flag.png", "--port", boards[0].port, "--timeout", PATIENCE)
     (line,) = [line for line in output.splitlines() if "--layout" in line]
     assert "gamma" in line and "[matrix]" in line
 
 
 def test_info_shows_each_board(boards):
-    output = invoke("info", *ports(boards), "--timeout", 60)
+    output = invoke("info", *ports(boards), "--timeout", PATIENCE)
     assert re.findall(r"icebreaker named '(\w+)' on", output) == ["left", "right"]
     assert "0.5 A for strips 0-1, 3; 1.5 A for the whole board" in output
     assert "repeats the last frame at 2 Hz" in output

@@ -1,8 +1,9 @@
-"""`icestrand play`, from the command line to the pins of a virtual board."""
+"""`icestrand play`, from the command line to the strips of a simulated board."""
 
+import os
 import signal
 import subprocess
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -13,8 +14,8 @@ from icestrand import Connection, LinkError
 from icestrand_cli.main import icestrand
 from icestrand_platforms import PreviewBoard, VirtualBoard
 from icestrand_shows.scenes.player import Player
-from sim_tests.support.bridge_rigs import until
-from sim_tests.support.command import COMMAND, heed_ctrl_c, invoke
+from sim_tests.support.bridge_rigs import PATIENCE, until
+from sim_tests.support.command import invoke, started
 from sim_tests.support.fseq_writer import write_fseq
 from sim_tests.support.layouts import SMALL_TOML
 from sim_tests.support.player_rigs import Clock, Stop
@@ -27,14 +28,14 @@ def layout(tmp_path_factory):
     return path
 
 
-@pytest.fixture
-def board(layout):
-    with VirtualBoard(layout) as board:
+@pytest.fixture(params=[PreviewBoard, pytest.param(VirtualBoard, marks=pytest.mark.slow)])
+def board(layout, request):
+    with request.param(layout) as board:
         yield board
 
 
 def play(port, *arguments, **options):
-    command = ["play", "--port", port, "--timeout", "60", *arguments]
+    command = ["play", "--port", port, f"--timeout={PATIENCE}", *arguments]
     return CliRunner().invoke(icestrand, command, catch_exceptions=False, **options)
 
 
@@ -50,6 +51,7 @@ def assert_played(board, expected):
     assert (numbers[0], numbers[-1]) == (0, len(expected) - 1)
 
 
+@pytest.mark.parametrize("board", [VirtualBoard], indirect=True)
 def test_a_picture_whose_name_looks_like_markup(board):
     name = "[bold]été.png"
     Image.frombytes("RGB", (3, 2), bytes(range(1, 19))).save(name)
@@ -146,7 +148,7 @@ def test_an_effect_stays_lit_until_off(preview):
     result = play(preview.port, "--effect", "solid", "--color", "#ff8000", "--seconds", "0.1")
     assert result.exit_code == 0
     assert channels(preview.last_frame()) == [255, 128, 0] * 6
-    invoke("off", "--port", preview.port, "--timeout", 60)
+    invoke("off", "--port", preview.port, "--timeout", PATIENCE)
     assert channels(preview.last_frame()) == [0] * 18
 
 
@@ -158,15 +160,14 @@ def test_a_playlist_and_a_file_play_in_turn_and_end_dark(preview, folder):
     assert channels(preview.last_frame()) == [0] * 18
 
 
-@contextmanager
-def playing(board, *arguments):
-    command = [*COMMAND, "play", "--port", board.port, "--timeout", "60", *arguments]
+def playing(board, *arguments, **options):
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
-    with subprocess.Popen(command, **pipes, preexec_fn=heed_ctrl_c) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
+    command = "play", "--port", board.port, "--timeout", PATIENCE, *arguments
+    return started(*command, **pipes | options)
+
+
+def lights_up(board):
+    until(lambda: any(any(channels(frame)) for frame in board.frames()))
 
 
 @pytest.mark.parametrize(
@@ -176,10 +177,44 @@ def test_off_after_a_signal_even_while_standard_input_stalls(preview, arguments,
     with playing(preview, *arguments, "--off") as process:
         process.stdin.write(b"\7" * 18)
         process.stdin.flush()
-        until(lambda: any(any(channels(frame)) for frame in preview.frames()))
+        lights_up(preview)
         process.send_signal(stop)
-        assert (process.wait(60), process.stderr.read()) == (130, b"")
+        assert (process.wait(PATIENCE), process.stderr.read()) == (130, b"")
     assert channels(preview.last_frame()) == [0] * 18
+
+
+def test_off_when_the_terminal_closes(preview):
+    ours, theirs = pytest.importorskip("pty").openpty()
+
+    def log_in():
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)  # in case the tests run under nohup
+        os.login_tty(theirs)
+
+    options = {"preexec_fn": log_in, "env": os.environ | {"TERM": "xterm"}}
+    with playing(preview, "--effect", "solid", "--off", **options) as process:
+        os.close(theirs)
+        lights_up(preview)
+        os.close(ours)
+        assert process.wait(PATIENCE) == 130  # and not 1, for output that nobody can read
+    assert channels(preview.last_frame()) == [0] * 18
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGHUP"), reason="needs POSIX signals")
+@pytest.mark.parametrize(
+    ("inherited", "code"), [(signal.SIG_IGN, 0), (signal.SIG_DFL, 130)], ids=["nohup", "plain"]
+)
+def test_a_hang_up_ends_the_show_once_and_under_nohup_never(preview, monkeypatch, inherited, code):
+    def hang_up_before(call):
+        return lambda *arguments: signal.raise_signal(signal.SIGHUP) or call(*arguments)
+
+    for method in ("show", "flush", "close"):
+        monkeypatch.setattr(Connection, method, hang_up_before(getattr(Connection, method)))
+    former = signal.signal(signal.SIGHUP, inherited)
+    try:
+        result = play(preview.port, "--effect", "solid", "--seconds", "0.01", "--off")
+    finally:
+        signal.signal(signal.SIGHUP, former)
+    assert (result.exit_code, "Frames: " in result.output) == (code, True)
 
 
 def interrupt_at_the_first_frame(monkeypatch, then):
@@ -217,7 +252,7 @@ def test_it_says_so_if_it_could_not_go_dark(preview, monkeypatch):
 def test_off_says_if_a_stored_show_will_come_back(folder, table):
     (folder / "leds.toml").write_text(f"{SMALL_TOML}\n{table}")
     with PreviewBoard("leds.toml") as board:
-        output = invoke("off", "--port", board.port, "--timeout", 60)
+        output = invoke("off", "--port", board.port, "--timeout", PATIENCE)
     assert ("stored show plays again in 7 s" in output) == bool(table)
 
 

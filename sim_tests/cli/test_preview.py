@@ -11,7 +11,8 @@ import pytest
 from PIL import Image
 
 import icestrand
-from sim_tests.support.command import COMMAND, heed_ctrl_c, invoke
+from sim_tests.support.bridge_rigs import PATIENCE
+from sim_tests.support.command import invoke, started
 from sim_tests.support.layouts import SMALL_TOML
 from sim_tests.support.viewers import PORT, URL, read_until, watch
 
@@ -20,14 +21,10 @@ from sim_tests.support.viewers import PORT, URL, read_until, watch
 def running(*arguments, stdout=subprocess.PIPE, environment=None):
     """The command, which must then end well at Ctrl-C."""
     environment = os.environ | (environment or {})
-    with subprocess.Popen(
-        [*COMMAND, *arguments], stdout=stdout, env=environment, preexec_fn=heed_ctrl_c
-    ) as process:
-        try:
-            yield process
-        finally:
-            process.send_signal(signal.SIGINT)
-        assert process.wait(120) == 0
+    with started(*arguments, stdout=stdout, env=environment) as process:
+        yield process
+        process.send_signal(signal.SIGINT)
+        assert process.wait(PATIENCE) == 0
 
 
 def test_several_layouts_get_a_port_each_and_one_page(folder):
@@ -36,7 +33,7 @@ def test_several_layouts_get_a_port_each_and_one_page(folder):
     with running("preview", "a.toml", "b.toml", "--web-port", "0") as preview:
         ports = [read_until(preview.stdout, PORT) for _ in "ab"]
         url = read_until(preview.stdout, URL)
-        with icestrand.connect_all(["a.toml", "b.toml"], ports=ports, timeout=60) as leds:
+        with icestrand.connect_all(["a.toml", "b.toml"], ports=ports, timeout=PATIENCE) as leds:
             leds.show(np.arange(36, dtype=np.uint8).reshape(4, 3, 3))
         scene, frame = watch(url, any)
     assert frame == bytes(range(36))
@@ -72,7 +69,7 @@ def test_sim_has_the_same_page(folder):
 def red_picture(folder):
     (folder / "a.toml").write_text(SMALL_TOML)
     Image.new("RGB", (3, 2), "red").save("red.png")
-    return "play", "red.png", "--layout", "a.toml", "--preview"
+    return "play", "red.png", "--layout", "a.toml", "--preview", "--timeout", PATIENCE
 
 
 def test_in_a_script_play_ends_with_its_file(red_picture):
@@ -80,7 +77,11 @@ def test_in_a_script_play_ends_with_its_file(red_picture):
     assert re.search(URL, said) and "1 shown" in said
 
 
-@pytest.mark.parametrize("options", [[], ["--web-port=0"]], ids=["preview", "own page"])
+@pytest.mark.parametrize(
+    "options",
+    [[], pytest.param(["--web-port=0"], marks=pytest.mark.slow)],
+    ids=["preview", "own page"],
+)
 def test_at_a_terminal_a_still_picture_stays_on_the_page(red_picture, options):
     ours, theirs = pytest.importorskip("pty").openpty()
     with (

@@ -1,15 +1,15 @@
-"""`icestrand serve`, as a process of its own where it has to get signals."""
+"""`icestrand serve` as a bridge. It is a process of its own only where it has to get signals."""
 
 import re
 import signal
 import sys
 
 import pytest
-from click.testing import CliRunner
 
-from icestrand_cli.main import icestrand
 from sim_tests.support.bridge_rigs import (
+    PATIENCE,
     PROTOCOLS,
+    SkippingClock,
     grey,
     noise,
     preview,
@@ -17,28 +17,28 @@ from sim_tests.support.bridge_rigs import (
     rgbw,
     send,
     shown,
+    shows,
     until,
 )
+from sim_tests.support.command import invoke
 from sim_tests.support.layouts import SMALL_TOML
 from sim_tests.support.network_packets import PUSH, art_dmx, ddp, sacn
-from sim_tests.support.serving import run_serve
+from sim_tests.support.serving import run_serve, serve_in_thread
 from sim_tests.support.viewers import URL, watch
 
 ANY_PORTS = [f"--protocol={name}:0" for name in PROTOCOLS]
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
 
-@pytest.fixture
-def serve(tmp_path):
-    return lambda board, *arguments: run_serve(tmp_path, *arguments, "--port", board.port)
+def serve(board, *arguments):
+    return serve_in_thread(*arguments, "--port", board.port)
 
 
 def rows(text):
     return [re.split(r"  +", line.strip()) for line in text.splitlines()]
 
 
-@posix_only
-def test_it_prints_what_to_enter_in_a_sender_and_who_can_reach_it(serve):
+def test_it_prints_what_to_enter_in_a_sender_and_who_can_reach_it():
     with preview(rgb(200, name="[roof]"), rgbw(150)) as board:
         with serve(board, *ANY_PORTS) as serving:
             output = serving.output()
@@ -55,8 +55,7 @@ def test_it_prints_what_to_enter_in_a_sender_and_who_can_reach_it(serve):
     assert "can use DDP or OPC: give it 350 pixels" in output
 
 
-@posix_only
-def test_the_options_choose_protocols_and_move_channels(serve):
+def test_the_options_choose_protocols_and_move_channels():
     protocols = ["--protocol=Art-Net:0", "--protocol=sacn:0", "--protocol=ddp:0"]
     moves = ["--artnet-universe=7", "--sacn-universe=9", "--universe-size=3,6", "--ddp-offset=60"]
     with preview(rgb(2)) as board, serve(board, *protocols, *moves) as serving:
@@ -72,10 +71,9 @@ def test_the_options_choose_protocols_and_move_channels(serve):
         assert "OPC" not in serving.output()
 
 
-@posix_only
-@pytest.mark.slow
-def test_two_boards_with_channels_a_universe_for_each_strip_and_blanking(serve, tmp_path):
-    arguments = ["--protocol=sacn:0", "--universe-per-strip", "--blank-after=1"]
+def test_two_boards_with_channels_a_universe_for_each_strip_and_blanking(tmp_path, monkeypatch):
+    clock = SkippingClock(monkeypatch)
+    arguments = ["--protocol=sacn:0", "--universe-per-strip", "--blank-after=1000"]
     for name, channel in (("left", 1000), ("right", 1)):
         path = tmp_path / f"{name}.toml"
         table = f'chip = "ws2812b"\nlength = 200\nchannel = {channel}'
@@ -93,24 +91,25 @@ def test_two_boards_with_channels_a_universe_for_each_strip_and_blanking(serve, 
         send(
             serving.port("sACN"), *(sacn(n, grey(n) * (170 if n % 2 else 30)) for n in range(1, 5))
         )
-        until(lambda: shown(left)[-2:] == [grey(3) * 170 + grey(4) * 30, bytes(600)])
-        until(lambda: shown(right)[-2:] == [grey(1) * 170 + grey(2) * 30, bytes(600)])
+        shows(left, grey(3) * 170 + grey(4) * 30)
+        shows(right, grey(1) * 170 + grey(2) * 30)
+        clock.skip(1000)
+        shows(left, bytes(600))
+        shows(right, bytes(600))
         right.close()
         serving.prints(r"\| no board: right \|")
 
 
-@posix_only
-@pytest.mark.parametrize(
-    ("number", "terminal"), [(signal.SIGINT, True), (signal.SIGTERM, False)], ids=str
-)
-def test_it_reports_as_it_runs_and_stops_cleanly(serve, monkeypatch, number, terminal):
+@pytest.mark.parametrize("terminal", [True, False], ids=["terminal", "journal"])
+def test_it_reports_as_it_runs(monkeypatch, terminal):
+    SkippingClock(monkeypatch)  # so that the sender is named for as long as it takes
     monkeypatch.setenv("TTY_COMPATIBLE", str(int(terminal)))
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setenv("COLUMNS", "200")
-    with preview(rgb(2)) as board, serve(board, "--protocol=ddp:0") as serving:
-        send(serving.port("DDP"), b"junk", ddp(0, b"{}", target=250), ddp(0, noise(6), PUSH))
-        serving.prints(r"DDP 127\.0\.0\.1 \| frames: 1 in")
-        assert serving.stop(number) == 0
+    with preview(rgb(2)) as board:
+        with serve(board, "--protocol=ddp:0") as serving:
+            send(serving.port("DDP"), b"junk", ddp(0, b"{}", target=250), ddp(0, noise(6), PUSH))
+            serving.prints(r"DDP 127\.0\.0\.1 \| frames: 1 in")
         assert shown(board) == [noise(6)]
     output = serving.output()
     assert "Warning: dropped a packet from 127.0.0.1 on the DDP port: it is too short" in output
@@ -121,9 +120,11 @@ def test_it_reports_as_it_runs_and_stops_cleanly(serve, monkeypatch, number, ter
 
 
 @posix_only
-@pytest.mark.slow
-def test_it_outlives_the_board_and_stops_cleanly_without_one(serve):
-    with preview(rgb(2)) as board, serve(board, "--protocol=ddp:0") as serving:
+def test_it_outlives_the_board_and_stops_cleanly_without_one(folder):
+    with (
+        preview(rgb(2)) as board,
+        run_serve(folder, "--protocol=ddp:0", "--port", board.port) as serving,
+    ):
         board.close()
         serving.prints(r"\| no board")
         with preview(rgb(2), port=board.port) as again:
@@ -131,27 +132,18 @@ def test_it_outlives_the_board_and_stops_cleanly_without_one(serve):
             send(serving.port("DDP"), ddp(0, noise(6), PUSH))
             assert until(lambda: shown(again)) == [noise(6)]
         until(lambda: serving.output().count("Waiting for the board") == 2)
-        assert serving.stop() == 0
-    assert "Traceback" not in serving.output()
+        assert serving.stop(signal.SIGINT) == 0
+    assert "Stopped. frames: 1 in" in serving.output() and "Traceback" not in serving.output()
 
 
-@posix_only
 def test_with_preview_it_feeds_a_page_instead_of_boards(tmp_path):
     for name in ("left", "right"):
         (tmp_path / f"{name}.toml").write_text(SMALL_TOML)
     layouts = "--layout=left.toml", "--layout=right.toml"
-    with run_serve(tmp_path, "--preview", *layouts, "--protocol=ddp:0") as serving:
+    with serve_in_thread("--preview", *layouts, "--protocol=ddp:0") as serving:
         send(serving.port("DDP"), ddp(0, noise(36), PUSH))
         watch(serving.prints(URL)[0], lambda frame: frame == noise(36))
-        assert serving.stop() == 0
     assert "Stopped. frames: 1 in, 1 out" in serving.output()
-
-
-@pytest.fixture
-def invoke():
-    handler = signal.getsignal(signal.SIGTERM)
-    yield lambda *arguments: CliRunner().invoke(icestrand, ["serve", *arguments])
-    signal.signal(signal.SIGTERM, handler)
 
 
 @pytest.mark.parametrize(
@@ -175,20 +167,16 @@ def invoke():
         ("--ddp-offset=-1", "must be 0 to"),
     ],
 )
-def test_mistakes_are_reported_before_the_port_is_opened(invoke, tmp_path, arguments, message):
-    result = invoke("--port", str(tmp_path / "no such port"), *arguments.split())
-    assert result.exit_code == 1
-    assert message in result.stderr
+def test_mistakes_are_reported_before_the_port_is_opened(folder, arguments, message):
+    assert message in invoke("serve", "--port", folder / "no such port", *arguments.split(), code=1)
 
 
-def test_without_a_board_it_does_not_start(invoke, tmp_path):
-    result = invoke("--port", str(tmp_path / "tty"), *ANY_PORTS)
-    assert result.exit_code == 3
-    assert "no such port" in result.stderr
+def test_without_a_board_it_does_not_start(folder):
+    assert "no such port" in invoke("serve", "--port", folder / "tty", *ANY_PORTS, code=3)
 
 
-def test_strips_that_run_past_the_last_universe_are_refused(invoke):
+def test_strips_that_run_past_the_last_universe_are_refused():
     with preview(rgb(200)) as board:
-        result = invoke("--port", board.port, *ANY_PORTS, "--sacn-universe=63999")
-    assert result.exit_code == 1
-    assert "need 2 universes from 63999, but sACN ends at 63999" in result.stderr
+        options = "--port", board.port, "--timeout", PATIENCE, *ANY_PORTS
+        output = invoke("serve", *options, "--sacn-universe=63999", code=1)
+    assert "need 2 universes from 63999, but sACN ends at 63999" in output

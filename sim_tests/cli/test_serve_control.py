@@ -1,4 +1,4 @@
-"""`serve` with --scenes and --web-port, and `play --web-port`, as processes of their own."""
+"""`serve` with --scenes and --web-port, and `play --web-port`."""
 
 import re
 import socket
@@ -7,11 +7,11 @@ import sys
 
 import pytest
 
-from sim_tests.support.bridge_rigs import preview, rgb, shown, shows, until
-from sim_tests.support.command import COMMAND, invoke
+from sim_tests.support.bridge_rigs import PATIENCE, preview, rgb, shown, shows, until
+from sim_tests.support.command import invoke, started
 from sim_tests.support.layouts import SMALL_TOML
 from sim_tests.support.remote_control import ask
-from sim_tests.support.serving import run_serve
+from sim_tests.support.serving import run_serve, serve_in_thread
 from sim_tests.support.viewers import URL, next_news, read_until, watch
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -25,11 +25,10 @@ scenes = [
 OPTIONS = "--protocol=ddp:0", "--scenes=scenes.toml"
 
 
-@pytest.fixture
-def folder(tmp_path, monkeypatch):
-    monkeypatch.setenv("STATE_DIRECTORY", str(tmp_path))
-    (tmp_path / "scenes.toml").write_text(SCENES)
-    return tmp_path
+@pytest.fixture(autouse=True)
+def files(folder, monkeypatch):
+    monkeypatch.setenv("STATE_DIRECTORY", str(folder))
+    (folder / "scenes.toml").write_text(SCENES)
 
 
 @pytest.mark.slow
@@ -58,21 +57,18 @@ def test_after_a_power_cut_it_waits_for_the_board_and_goes_on_as_it_was(folder, 
     assert "aiohttp" in serving.output() and not re.search("amaranth|zeroconf", serving.output())
 
 
-def test_scenes_need_no_page(folder):
-    with preview(rgb(1)) as board, run_serve(folder, *OPTIONS, "--port", board.port) as serving:
+def test_scenes_need_no_page():
+    with preview(rgb(1)) as board, serve_in_thread(*OPTIONS, "--port", board.port) as serving:
         shows(board, b"\xff\0\0")
-        assert serving.stop() == 0
-    assert "http" not in serving.output() and "Traceback" not in serving.output()
+    assert "http" not in serving.output() and "Stopped." in serving.output()
 
 
-@pytest.mark.slow
 def test_with_preview_there_is_one_page_and_it_has_controls(folder):
     (folder / "leds.toml").write_text(SMALL_TOML)
-    with run_serve(folder, *OPTIONS, "--web-port=0", "--preview", "--layout=leds.toml") as serving:
+    with serve_in_thread(*OPTIONS, "--web-port=0", "--preview", "--layout=leds.toml") as serving:
         (url,) = re.findall(URL, serving.output())
         ask(url, "/control", {"scene": "blue"})
         watch(url, lambda frame: frame == b"\0\0\xff" * 6)
-        assert serving.stop() == 0
     assert not list(folder.glob("*.json"))
 
 
@@ -87,13 +83,9 @@ def test_a_bad_list_and_a_taken_port_are_reported_before_the_board_is_opened(fol
 
 def test_play_has_a_page_that_only_watches():
     with preview(rgb(1)) as board:
-        options = "--effect=solid", "--color=#010203", "--web-port=0", "--timeout=30"
-        command = [*COMMAND, "play", *options, "--port", board.port]
-        with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
-            try:
-                url = read_until(process.stdout, URL)
-                watch(url, lambda frame: frame == b"\1\2\3")
-                assert ask(url, "/control", {"on": False}).status == 405
-                assert ask(url, "/json").status == 404
-            finally:
-                process.kill()
+        options = "--effect=solid", "--color=#010203", "--web-port=0", "--timeout", PATIENCE
+        with started("play", *options, "--port", board.port, stdout=subprocess.PIPE) as process:
+            url = read_until(process.stdout, URL)
+            watch(url, lambda frame: frame == b"\1\2\3")
+            assert ask(url, "/control", {"on": False}).status == 405
+            assert ask(url, "/json").status == 404

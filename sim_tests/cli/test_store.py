@@ -7,7 +7,8 @@ import subprocess
 import pytest
 from PIL import Image
 
-from sim_tests.support.command import COMMAND, heed_ctrl_c, invoke
+from sim_tests.support.bridge_rigs import PATIENCE
+from sim_tests.support.command import invoke, started
 from sim_tests.support.layouts import ROOT, SMALL_TOML
 from sim_tests.support.lockstep import modelled, run
 from sim_tests.support.recordings import SIGN_TOML, read_scenes
@@ -47,6 +48,10 @@ def test_a_playlist_has_a_scene_for_each_entry_and_seconds_cuts_it(folder):
     assert lengths(folder / "hall/show.bin") == [30_000, 250]
 
 
+def test_the_flash_command_that_it_suggests_can_be_pasted():
+    assert "`icestrand flash 'my hall'`" in store("red.png", "--out", "my hall")
+
+
 def test_the_example_sign_shows_green_letters_within_its_budget(folder):
     layout, scenes = (ROOT / f"examples/shop_sign/{name}.toml" for name in ("layout", "scenes"))
     invoke("store", scenes, "--layout", layout, "--seconds", 1)
@@ -77,14 +82,12 @@ def test_what_is_refused_leaves_the_older_show(folder):
 @pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_recording_leaves_no_file(folder, number):
-    command = [*COMMAND, "store", "-", "--layout", "sign.toml"]
-    with subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, preexec_fn=heed_ctrl_c
-    ) as process:
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.DEVNULL}
+    with started("store", "-", "--layout", "sign.toml", **pipes) as process:
         process.stdin.write(bytes(range(48)) * 3000)  # more than a pipe holds, so it is recording
         process.stdin.flush()
         process.send_signal(number)
-        assert process.wait(60) == 130
+        assert process.wait(PATIENCE) == 130
     assert not list((folder / "build").iterdir())
 
 

@@ -4,13 +4,12 @@ import re
 import signal
 import subprocess
 import sys
-import time
 
 import pytest
 
 from icestrand_cli.main import icestrand
-from sim_tests.support.bridge_rigs import grey, preview, rgb, send, shown, shows, until
-from sim_tests.support.command import COMMAND, invoke
+from sim_tests.support.bridge_rigs import PATIENCE, grey, preview, rgb, send, shown, shows, until
+from sim_tests.support.command import invoke, started
 from sim_tests.support.fseq_writer import write_fseq
 from sim_tests.support.network_packets import PUSH, ddp
 from sim_tests.support.serving import run_serve
@@ -22,19 +21,16 @@ posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX sig
 def test_a_loop_outlives_a_replug_and_takes_sigterm_as_ctrl_c(tmp_path):
     write_fseq(tmp_path / "a.fseq", [grey(1), grey(2)])
     with preview(rgb(1)) as board:
-        command = [*COMMAND, "play", "a.fseq", "--loop", "--reconnect", "--port", board.port]
+        options = "--loop", "--reconnect", "--port", board.port, "--timeout", PATIENCE
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-        with subprocess.Popen(command, cwd=tmp_path, text=True, **pipes) as process:
-            try:
-                until(lambda: shown(board))
-                board.unplug()
-                board.plug_in()
-                before = len(shown(board))
-                until(lambda: len(shown(board)) > before + 3)
-                process.send_signal(signal.SIGTERM)
-                output, _ = process.communicate(timeout=60)
-            finally:
-                process.kill()
+        with started("play", "a.fseq", *options, text=True, **pipes) as process:
+            until(lambda: shown(board))
+            board.unplug()
+            board.plug_in()
+            before = len(shown(board))
+            until(lambda: len(shown(board)) > before + 3)
+            process.send_signal(signal.SIGTERM)
+            output, _ = process.communicate(timeout=PATIENCE)
     assert process.returncode == 130 and "Traceback" not in output
     assert re.search(r"Waiting for the board.*The board is back.*Frames: \d+ shown", output, re.S)
 
@@ -43,16 +39,13 @@ def test_a_loop_outlives_a_replug_and_takes_sigterm_as_ctrl_c(tmp_path):
 def test_serve_stops_cleanly_and_counts_nothing_while_its_board_is_silent(tmp_path):
     with (
         preview(rgb(1)) as board,
-        run_serve(tmp_path, "--protocol=ddp:0", "--port", board.port) as serving,
+        run_serve(tmp_path, "--protocol=ddp:0", "--timeout=86400", "--port", board.port) as serving,
     ):
         send(serving.port("DDP"), ddp(0, grey(1), PUSH))
         shows(board, grey(1))
-        serving.prints("DDP 127")
         board.stall()
         send(serving.port("DDP"), *(ddp(0, grey(n), PUSH) for n in range(2, 99)))
-        start = time.monotonic()
-        assert serving.stop() == 0
-        assert time.monotonic() < start + 15  # its timeout is 30 s
+        assert serving.stop() == 0  # so it has not waited for its timeout
     assert "Traceback" not in serving.output()
     assert re.search(r"Stopped. frames: \d+ in, [01] out", serving.output())
 
@@ -60,7 +53,7 @@ def test_serve_stops_cleanly_and_counts_nothing_while_its_board_is_silent(tmp_pa
 @pytest.mark.parametrize("command", ["info", "-v info", "info -v", "info -vv"])
 def test_the_log(command):
     with preview(rgb(1)) as board:
-        output = invoke(*command.split(), "--port", board.port, "--timeout", 30)
+        output = invoke(*command.split(), "--port", board.port, "--timeout", PATIENCE)
     assert bool(re.search(r"\d\d:\d\d\.\d{3} icestrand .*pyserial", output)) == ("-v" in command)
     assert (f"{board.port}: found icebreaker" in output) == ("-v" in command)
     assert ("polled with STATUS" in output) == ("-vv" in command)
@@ -69,5 +62,5 @@ def test_the_log(command):
 def test_a_command_line_that_was_parsed_but_not_run_doubles_no_line():
     icestrand.make_context("icestrand", ["info"])
     with preview(rgb(1)) as board:
-        output = invoke("info", "-v", "--port", board.port, "--timeout", 30)
+        output = invoke("info", "-v", "--port", board.port, "--timeout", PATIENCE)
     assert output.count(f"{board.port}: found icebreaker") == 1

@@ -1,49 +1,82 @@
-"""`icestrand serve` as a process of its own, with its output in a file."""
+"""`icestrand serve`: as a process of its own, or in a thread, which starts far sooner."""
 
+import io
 import re
 import signal
-import subprocess
-from contextlib import contextmanager
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
+from unittest.mock import patch
 
-from sim_tests.support.bridge_rigs import until
-from sim_tests.support.command import COMMAND, heed_ctrl_c
+from icestrand_cli.main import icestrand
+from icestrand_shows.bridge import bridge
+from sim_tests.support.bridge_rigs import PATIENCE, until
+from sim_tests.support.command import started
+
+_LISTENS = "no sender"
 
 
 class Serving:
-    def __init__(self, process, log):
-        self.process, self._log = process, log
+    """What the command has printed so far, which `output()` gives."""
 
-    def output(self):
-        return self._log.read_text()
+    def __init__(self, output, has_ended):
+        self.output, self._has_ended = output, has_ended
 
     def prints(self, pattern):
-        return until(lambda: re.search(pattern, self.output()))
+        until(lambda: self._has_ended() or re.search(pattern, self.output()))
+        found = re.search(pattern, self.output())
+        assert found, self.output()
+        return found
 
     def port(self, title):
         return int(self.prints(rf"{title} +(?:TCP, )?UDP (\d+) ")[1])
 
+
+class ServingProcess(Serving):
+    def __init__(self, process, log):
+        super().__init__(log.read_text, lambda: process.poll() is not None)
+        self.process = process
+
     def stop(self, number=signal.SIGTERM):
         self.process.send_signal(number)
-        return self.process.wait(30)
+        return self.process.wait(PATIENCE)
 
 
 @contextmanager
-def run_serve(folder, *arguments, ready="no sender"):
+def run_serve(folder, *arguments, ready=_LISTENS):
     """Runs it in `folder`, and waits until it prints `ready`: by default, until it listens."""
     log = Path(folder, "log")
-    with log.open("w") as file:
-        process = subprocess.Popen(
-            [*COMMAND, "serve", "--timeout=30", *arguments],
-            cwd=folder,
-            stdout=file,
-            stderr=file,
-            preexec_fn=heed_ctrl_c,
-        )
-    try:
-        serve = Serving(process, log)
-        serve.prints(ready)
-        yield serve
-    finally:
-        process.kill()
-        process.wait(30)
+    command = "serve", f"--timeout={PATIENCE}", *arguments
+    with log.open("w") as file, started(*command, cwd=folder, stdout=file, stderr=file) as process:
+        serving = ServingProcess(process, log)
+        serving.prints(ready)
+        yield serving
+
+
+@contextmanager
+def serve_in_thread(*arguments):
+    """Waits until it listens. At the block's end it gets a Ctrl-C, and must then end well."""
+    stopping, watch = threading.Event(), bridge.Bridge.watch
+
+    def watch_until_stopped(self):
+        for notices in watch(self):
+            yield notices
+            if stopping.is_set():
+                raise KeyboardInterrupt
+
+    command = ["serve", f"--timeout={PATIENCE}", *map(str, arguments)]
+    with (
+        patch.object(bridge.Bridge, "watch", watch_until_stopped),
+        patch.multiple(bridge, _WATCH_SECONDS=0.01, _STOP_SECONDS=PATIENCE),
+        redirect_stdout(io.StringIO()) as output,
+        ThreadPoolExecutor() as threads,
+    ):
+        exit_code = threads.submit(icestrand.main, command, standalone_mode=False)
+        try:
+            serving = Serving(output.getvalue, exit_code.done)
+            serving.prints(_LISTENS)
+            yield serving
+        finally:
+            stopping.set()
+        assert not exit_code.result(PATIENCE)

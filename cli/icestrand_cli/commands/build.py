@@ -16,20 +16,26 @@ from ..output import say, steps
 _USUAL_FOLDER = Path("build")  # where `flash` looks
 
 
-@click.command(context_settings={"show_default": True})
+@click.command()
 @click.argument("layout", type=click.Path(path_type=Path), required=False)
 @click.option(
     "--out",
     type=click.Path(path_type=Path),
     default=_USUAL_FOLDER,
-    metavar="DIR",
+    show_default=True,
+    metavar="FOLDER",
     help="Where the bitstream and the reports go.",
 )
 @click.option(
-    "--seed", type=click.IntRange(1, MAX_SEED), default=1, metavar="N", help="The placer's seed."
+    "--seed",
+    type=click.IntRange(1, MAX_SEED),
+    default=1,
+    show_default=True,
+    metavar="N",
+    help="Another number arranges the logic differently, which may cure a missed timing.",
 )
 def command(layout: Path | None, out: Path, seed: int) -> None:
-    """Build a layout's bitstream.
+    """Build the bitstream that sets up the FPGA for a layout.
 
     Without LAYOUT it builds the built-in one: an iCEBreaker with 24 strips of 256 LC8812B.
     A build that fails or misses timing leaves the one before it in place.

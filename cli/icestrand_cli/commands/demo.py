@@ -22,13 +22,14 @@ _TIMEOUT = 600
     default="demo.gif",
     show_default=True,
     metavar="FILE",
-    help="A .gif, or a .png for one frame.",
+    help="Where the picture goes: a .gif, or a .png for one frame.",
 )
 def command(out: Path) -> None:
-    """Run the whole chain with no hardware, and save a picture.
+    """Save an animation that went through the simulated FPGA.
 
-    The library streams an animation as UART bits into the simulated gateware. The picture is what
-    LED models decode from its pins. For a live show in a browser, see `icestrand preview --demo`.
+    It needs no hardware. The library streams the frames into a simulation of the FPGA's logic, and
+    the picture is what models of the LEDs decode from its pins. For a live show in a browser, see
+    `icestrand preview --demo`.
     """
     recording = Recording(out)
     layout, count = demo_setup()

@@ -10,27 +10,34 @@ from icestrand_platforms.toolchain import flash, programmers
 from icestrand_platforms.toolchain.image import make_image
 
 from ..output import say, steps
+from ..seconds import Seconds
 
 
 @click.command()
 @click.argument("folder", type=click.Path(path_type=Path), default="build")
-@click.option("--board", metavar="NAME", help="Refuse a build for any other board.")
 @click.option(
-    "--layout", type=click.Path(path_type=Path), help="Refuse a build of any other layout."
+    "--board",
+    metavar="NAME",
+    help="Refuse a build for any other kind of board.  [default: go by the board's USB chip]",
+)
+@click.option(
+    "--layout",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Refuse a build of any other layout.  [default: not checked]",
 )
 @click.option(
     "--programmer",
     type=click.Choice(PROGRAMMERS, case_sensitive=False),
-    help="[default: the first that is installed and starts]",
+    help="The program that writes the flash.  [default: the first that is installed and starts]",
 )
 @click.option(
     "--timeout",
-    type=click.FloatRange(0, 86_400, min_open=True),
-    metavar="SECONDS",
+    type=Seconds(86_400, min_open=True),
     help=f"How long the programmer may take.  [default: {programmers.FLASH_SECONDS:g}, and "
     f"{programmers.SECONDS_A_MEGABYTE:g} more for each MB of a show]",
 )
-@click.option("--dry-run", is_flag=True, help="Print the programmer's command, and stop.")
+@click.option("--dry-run", is_flag=True, help="Print the programmer's command, and write nothing.")
 def command(
     folder: Path,
     board: str | None,
@@ -39,7 +46,7 @@ def command(
     timeout: float | None,
     dry_run: bool,
 ) -> None:
-    """Write a build to the board's flash.
+    """Write a build to the board's flash memory.
 
     FOLDER is what `icestrand build` wrote: build, unless you name another. With [standalone], the
     show that `icestrand store` put there is written too.

@@ -14,28 +14,50 @@ from ..output import say
 from ..show_import import print_controllers, print_import
 
 
-@click.command(context_settings={"show_default": True})
+@click.command()
 @click.argument("file", type=click.Path(path_type=Path), default="layout.toml")
-@click.option("--board", default="icebreaker", help="See `icestrand boards`.")
-@click.option("--chip", default="lc8812b", help="See `icestrand chips`.")
-@click.option("--count", default=8, help="How many strips.")
-@click.option("--length", default=60, help="LEDs on each strip.")
+@click.option(
+    "--board",
+    default="icebreaker",
+    show_default=True,
+    metavar="NAME",
+    help="The FPGA board. `icestrand boards` lists them.",
+)
+@click.option(
+    "--chip",
+    default="lc8812b",
+    show_default=True,
+    metavar="NAME",
+    help="The strips' LED chip. `icestrand chips` lists them.",
+)
+@click.option(
+    "--count", default=8, show_default=True, metavar="N", help="How many strips there are."
+)
+@click.option(
+    "--length", default=60, show_default=True, metavar="N", help="How many LEDs each strip has."
+)
 @click.option("--force", is_flag=True, help="Replace FILE if it exists.")
 @click.option(
     "--xlights",
     "show",
     type=click.Path(path_type=Path),
     metavar="FOLDER",
-    help="Import the xLights show in this folder.",
+    help="Import the xLights show in this folder.  [default: write a layout to start from]",
 )
 @click.option(
     "--controller",
     "controllers",
     multiple=True,
     metavar="NAME",
-    help="Which of its controllers. Repeat it for more. Without it, they are listed.",
+    help="Import this controller of the xLights show. Repeat it for more.  "
+    "[default: list them, and write nothing]",
 )
-@click.option("--all", "whole_show", is_flag=True, help="Import every model of pixels in the show.")
+@click.option(
+    "--all",
+    "whole_show",
+    is_flag=True,
+    help="Import every controller, and the models of pixels that have none.",
+)
 def command(
     file: Path,
     board: str,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from functools import partial
 
 import click
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
@@ -11,19 +12,26 @@ from icestrand_shows.scenes.player import Player, PlayerTally
 from icestrand_shows.scenes.scene import Entry
 from icestrand_shows.scenes.stage import Stage
 
-from ..options import Connect, play_options
-from ..output import console, say
-from ..scene_options import SceneChoice, scene_options, warn
-from ..show_page import connect_and_watch, show_page_option
+from ..options import Connect, show_options
+from ..output import console, say, warn
+from ..scene_options import SceneChoice, scene_options
+from ..show_page import connect_and_watch, page_port_option
 from ..stopping import until_stopped
 
 
 @click.command()
 @scene_options
 @click.option("--loop", is_flag=True, help="Play it all again and again, until Ctrl-C.")
-@click.option("--off", is_flag=True, help="Go dark at the end, also after Ctrl-C or SIGTERM.")
-@show_page_option("Serve a page on this port of loopback, which draws what the boards are sent.")
-@play_options
+@click.option(
+    "--off",
+    is_flag=True,
+    help="Turn the strips off at the end, also after Ctrl-C, SIGTERM or closing the terminal.",
+)
+@page_port_option(
+    "Draw what the boards are sent on a web page at this TCP port, for this computer only. 0 is "
+    "any free port.  [default: no page]"
+)
+@partial(show_options, linger=True)
 def command(
     connect: Connect, scenes: SceneChoice, loop: bool, off: bool, web_port: int | None
 ) -> None:

@@ -17,23 +17,24 @@ from ..output import say
 from ..preview_boards import (
     open_in_browser,
     or_built_in,
-    say_where,
     tcp_port_option,
     wait_while,
     web_port_option,
 )
+from ..show_page import say_where
 from ..stopping import Running, seconds_option, until_stopped
 
 
 @click.command()
 @click.argument("layout", type=click.Path(path_type=Path), nargs=-1)
-@click.option("--demo", is_flag=True, help="Play a show on a tree of 3,900 pixels. Needs no file.")
+@click.option("--demo", is_flag=True, help="Play a built-in show on a tree of 3,900 pixels.")
 @click.option(
     "--stored",
     multiple=True,
     type=click.Path(path_type=Path),
     metavar="FILE",
-    help="A show from `icestrand store`, for the board's flash. Repeat it for each layout.",
+    help="Put this show.bin from `icestrand store` in the board's flash. Repeat it for each "
+    "layout.  [default: none]",
 )
 @tcp_port_option
 @web_port_option
@@ -48,8 +49,9 @@ def command(
 ) -> None:
     """Show an installation live in a browser, with no board.
 
-    It prints a port for --port or icestrand.connect(), which keeps a real board's time, and the
-    address of a page that draws the LEDs. Several layouts get a port each, and one page.
+    It runs a model of the board, which is as fast as a real one. It prints a port for --port or
+    icestrand.connect(), and the address of a page that draws the LEDs. Several layouts get a port
+    each, and one page.
     Without LAYOUT it is an iCEBreaker with 24 strips of 256 LC8812B.
     """
     if demo and layout:

@@ -11,6 +11,7 @@ from rich.live import Live
 from rich.text import Text
 
 from icestrand_shows.bridge.bridge import Bridge
+from icestrand_shows.bridge.frames.assembler import SOURCE_SECONDS
 from icestrand_shows.bridge.settings import (
     EVERY_INTERFACE,
     PORTS,
@@ -25,9 +26,8 @@ from icestrand_shows.control.repertoire import Repertoire
 from icestrand_shows.scenes.sources import open_entries
 
 from ..options import Connect, show_options
-from ..output import console, print_table, say
-from ..scene_options import warn
-from ..show_page import show_page_option
+from ..output import console, print_table, say, warn
+from ..show_page import page_port_option
 
 _LOG_SECONDS = 10
 
@@ -38,7 +38,8 @@ _LOG_SECONDS = 10
     default=BridgeSettings.listen,
     show_default=True,
     metavar="ADDRESS",
-    help=f"The IPv4 address to listen on; {EVERY_INTERFACE} for all, with multicast and broadcast.",
+    help="The IPv4 address of this computer on which senders and the page reach it. The default "
+    f"lets in no other computer. {EVERY_INTERFACE} is every network, with multicast and broadcast.",
 )
 @click.option(
     "--protocol",
@@ -53,14 +54,14 @@ _LOG_SECONDS = 10
     default=BridgeSettings.sacn_universe,
     show_default=True,
     metavar="N",
-    help="The first sACN universe.",
+    help="The sACN universe that starts at the layout's channel 1.",
 )
 @click.option(
     "--artnet-universe",
     default=BridgeSettings.artnet_universe,
     show_default=True,
     metavar="N",
-    help="The first Art-Net universe.",
+    help="The Art-Net universe that starts at the layout's channel 1.",
 )
 @click.option(
     "--universe-size",
@@ -68,28 +69,35 @@ _LOG_SECONDS = 10
     help="Channels in a universe, or in each one in turn; the last size repeats.  "
     "[default: 510, or 512 if every strip is RGBW]",
 )
-@click.option("--universe-per-strip", is_flag=True, help="Start a new universe for each strip.")
+@click.option(
+    "--universe-per-strip",
+    is_flag=True,
+    help="Start a new universe for each strip, instead of packing them together.",
+)
 @click.option(
     "--ddp-offset",
     default=BridgeSettings.ddp_offset,
     show_default=True,
     metavar="N",
-    help="The DDP offset of channel 1.",
+    help="The DDP offset of the layout's channel 1, in bytes.",
 )
 @click.option(
     "--blank-after",
     type=float,
     metavar="SECONDS",
-    help="Turn the strips black, or over to the scenes, when no frame has come for this long.  "
-    "[default: never black]",
+    help="When no frame has come for this long, turn the strips black, or play the scenes.  "
+    f"[default: never black; the scenes play after {SOURCE_SECONDS:g}]",
 )
 @click.option(
     "--scenes",
     type=click.Path(path_type=Path),
     metavar="LIST.toml",
-    help="A playlist to play in a loop while no sender does.",
+    help="A playlist to play in a loop while no sender is sending.  [default: none]",
 )
-@show_page_option("Serve a page with controls on this port, and WLED's JSON API.")
+@page_port_option(
+    "Serve a web page with controls at this TCP port, and WLED's JSON API, for which Home "
+    "Assistant needs 80. 0 is any free port.  [default: no page]"
+)
 @show_options
 def command(
     connect: Connect,
@@ -103,7 +111,8 @@ def command(
 
     Takes DDP, sACN (E1.31), Art-Net and Open Pixel Control from senders such as xLights, FPP,
     LedFx and QLC+, and prints what to enter in them. With --scenes and --web-port it runs an
-    installation by itself, under the control of a phone or of Home Assistant. Ctrl-C stops it.
+    installation by itself, under the control of a phone or of Home Assistant. It waits for a board
+    that is lost later, also without --reconnect. Ctrl-C stops it.
     """
     ports, sizes = read_ports(protocols), read_sizes(universe_size)
     settings = BridgeSettings(ports=ports, universe_sizes=sizes, **choices)
@@ -119,7 +128,7 @@ def command(
             print_table(table.headings, table.rows)
         for note in bridge.notes(has_scenes=scenes is not None):
             say(note)
-        report = _show_live if console().is_terminal else _log
+        report = _show_live if console().is_terminal else _print_changes
         report(director or bridge, bridge.tally)
     if bridge:
         for notice in bridge.tally.take_notices():
@@ -131,7 +140,7 @@ def command(
 def _directed(
     connect: Connect, settings: BridgeSettings, scenes: Path | None, web_port: int | None
 ) -> Iterator[Director]:
-    """The list is checked first, and the page is up before the boards are looked for."""
+    """Runs the bridge with scenes or controls. The page is up before the boards are looked for."""
     repertoire = Repertoire(open_entries(scenes, loop=True, warn=warn) if scenes else [])
     desk = Desk(repertoire.menu)
     if web_port is None:
@@ -158,8 +167,8 @@ def _show_live(service: Bridge | Director, tally: Tally) -> None:
             live.update(Text(f"{service.state} | {tally.counts}"), refresh=True)
 
 
-def _log(service: Bridge | Director, tally: Tally) -> None:
-    """A file or a journal gets a line for each change of state, and the counts now and then."""
+def _print_changes(service: Bridge | Director, tally: Tally) -> None:
+    """For a file or a journal: a line for each change of state, and the counts now and then."""
     is_directed = not isinstance(service, Bridge)
     last_state, due = "", 0.0
     last_counted: object = None

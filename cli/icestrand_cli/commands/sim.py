@@ -14,7 +14,8 @@ from icestrand_platforms.simulated.on_page import open_page
 from icestrand_platforms.simulated.picture import MAX_GIF_FRAMES, Recording, watch
 
 from ..output import console, say, steps
-from ..preview_boards import say_where, tcp_port_option, web_port_option
+from ..preview_boards import tcp_port_option, web_port_option
+from ..show_page import say_where
 from ..stopping import Running, seconds_option, until_stopped
 from ..strip_view import strip_view
 
@@ -25,7 +26,7 @@ from ..strip_view import strip_view
     "--stored",
     type=click.Path(path_type=Path),
     metavar="FILE",
-    help="A show from `icestrand store`, for the board's flash.",
+    help="Put this show.bin from `icestrand store` in the board's flash.  [default: none]",
 )
 @tcp_port_option
 @web_port_option
@@ -33,17 +34,21 @@ from ..strip_view import strip_view
     "--record",
     type=click.Path(path_type=Path),
     metavar="FILE",
-    help="Save the frames as a .gif, or the last one as a .png, at the end.",
+    help="At the end, save the frames as a .gif, or the last one as a .png.  [default: not saved]",
 )
 @click.option(
-    "--vcd", type=click.Path(path_type=Path), metavar="FILE", help="Write the pins' waveforms."
+    "--vcd",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Save the pins' waveforms, for a viewer such as GTKWave.  [default: not saved]",
 )
 @click.option(
     "--latency",
     type=float,
     default=0.0,
     metavar="SECONDS",
-    help="Hold replies back as a USB bridge does; an FTDI takes 0.016.  [default: 0]",
+    help="Delay each reply this long, as a board's USB chip does. An FTDI chip takes 0.016.  "
+    "[default: 0]",
 )
 @seconds_option
 def command(
@@ -56,10 +61,11 @@ def command(
     latency: float,
     seconds: float,
 ) -> None:
-    """Run a virtual board, and show its strips.
+    """Simulate the FPGA's logic, and show its strips.
 
-    It simulates the layout's own gateware, and prints a port for --port or icestrand.connect(),
-    and the address of a page that draws what its pins send.
+    This virtual board is exact, but far slower than a real one or than `icestrand preview`. It
+    prints a port for --port or icestrand.connect(), and the address of a page that draws what its
+    pins send.
     Without LAYOUT it is an iCEBreaker with 24 strips of 256 LC8812B.
     """
     if stored and not layout:

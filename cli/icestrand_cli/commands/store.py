@@ -1,5 +1,6 @@
 """`icestrand store`."""
 
+import shlex
 from contextlib import closing
 from pathlib import Path
 
@@ -10,8 +11,8 @@ from icestrand_shows.recording.recording import Recording
 from icestrand_shows.recording.scenes import record_entries
 from icestrand_shows.scenes.stage import Stage
 
-from ..output import say
-from ..scene_options import SceneChoice, scene_options, warn
+from ..output import say, warn
+from ..scene_options import SceneChoice, scene_options
 from ..stopping import termination_as_ctrl_c
 
 
@@ -22,7 +23,7 @@ from ..stopping import termination_as_ctrl_c
     type=click.Path(path_type=Path),
     required=True,
     metavar="FILE",
-    help="The board's layout. It needs [standalone].",
+    help="The board's layout, which must have a [standalone] table.",
 )
 @click.option(
     "--out",
@@ -47,7 +48,8 @@ def command(scenes: SceneChoice, layout: Path, out: Path) -> None:
         record_entries(recording, entries, stage, loop=True, seconds=scenes.limit, warn=warn)
         recording.save()
     _say_what_is_stored(recording)
-    say(f"Build the layout into the same folder, and then run `icestrand flash {out}`.")
+    flash = f"icestrand flash {shlex.quote(str(out))}"
+    say(f"Build the layout into the same folder, and then run `{flash}`.")
 
 
 def _say_what_is_stored(recording: Recording) -> None:

@@ -6,22 +6,29 @@ from icestrand.inspection.checkup import run_checkup
 
 from ..options import Connect, board_options
 from ..output import say
+from ..seconds import Seconds
 
-_SECONDS = click.FloatRange(0, 3600)
+_MOST_SECONDS = 3600
 
 
-@click.command(context_settings={"show_default": True})
+@click.command()
 @click.option(
-    "--hold", type=_SECONDS, default=2.0, metavar="SECONDS", help="How long each pattern stays."
+    "--hold",
+    type=Seconds(_MOST_SECONDS),
+    default=2,
+    show_default=True,
+    help="How long each pattern stays lit.",
 )
 @click.option(
     "--link-seconds",
-    type=_SECONDS,
-    default=1.0,
-    metavar="SECONDS",
-    help="How long to fill the link with noise; 0 skips that.",
+    type=Seconds(_MOST_SECONDS),
+    default=1,
+    show_default=True,
+    help="How long to test the link with noise. 0 skips that.",
 )
-@click.option("--strip", type=int, metavar="N", help="Light only this strip.")
+@click.option(
+    "--strip", type=int, metavar="N", help="Light only this strip, counted from 0.  [default: all]"
+)
 @board_options
 def command(connect: Connect, hold: float, link_seconds: float, strip: int | None) -> None:
     """Test the link, the wiring and the colour order.

@@ -9,12 +9,13 @@ import icestrand_platforms
 from ..output import say, steps
 
 
-@click.command(context_settings={"show_default": True})
+@click.command()
 @click.argument("layout", type=click.Path(path_type=Path))
 @click.option(
     "--out",
     type=click.Path(path_type=Path),
     default="icestrand.v",
+    show_default=True,
     metavar="FILE",
     help="Where the Verilog goes.",
 )
