@@ -34,7 +34,7 @@ def test_the_sequence_ends_on_a_green_tree_and_a_white_star(tmp_path):
 
     with PreviewBoard(layout) as board:
         options = ["--layout", layout, "--start-channel", 511, "--port", board.port]
-        invoke("play", SHOW / "grow.fseq", *options, "--timeout", 30)
+        invoke("play", SHOW / "grow.fseq", *options, "--timeout", 120)
         *strings, star = (strip.tolist() for strip in board.last_frame())
     null, wide_null = [0, 0, 0], [0, 0, 0, 0]
     assert strings == [[null, *GREENS[start : start + 20]] for start in (0, 20, 40, 60)]

@@ -1,7 +1,7 @@
 import pytest
 
+from sim_tests.support.bridge_rigs import PATIENCE
 from sim_tests.support.browser import chromium
-from sim_tests.support.canvas import PATIENCE
 
 
 @pytest.fixture(scope="module")

@@ -101,10 +101,10 @@ def test_it_notices_a_service_that_falls_silent_as_in_a_power_cut(open_page):
         expect(page.locator("#notice")).to_have_text("Plug it in.")
         has_power.clear()
         try:
-            expect(page.locator("#notice")).to_contain_text("out of reach", timeout=30_000)
+            expect(page.locator("#notice")).to_contain_text("out of reach")
         finally:
             has_power.set()
-        expect(page.locator("#notice")).to_have_text("Plug it in.", timeout=30_000)
+        expect(page.locator("#notice")).to_have_text("Plug it in.")
         page.get_by_role("switch").tap()
         until(lambda: not desk.choices.on)
 

@@ -13,7 +13,8 @@ import icestrand
 from icestrand_platforms import PreviewBoard
 from icestrand_platforms.simulated import on_page
 from icestrand_platforms.simulated.preview.installation import Installation
-from sim_tests.support.canvas import BLUE, GREEN, PATIENCE, RED, YELLOW, canvas, spot, spots, until
+from sim_tests.support.bridge_rigs import PATIENCE
+from sim_tests.support.canvas import BLUE, GREEN, RED, YELLOW, canvas, spot, spots, until
 from sim_tests.support.layouts import layout, strip
 
 

@@ -12,6 +12,7 @@ import pytest
 import icestrand
 from icestrand_page import server
 from icestrand_platforms import PreviewBoard
+from sim_tests.support.bridge_rigs import PATIENCE
 from sim_tests.support.layouts import layout, rgb
 
 
@@ -22,7 +23,7 @@ def board():
 
 
 def status(board, path="/", method="GET", **headers):
-    connection = http.client.HTTPConnection(urlsplit(board.url).netloc, timeout=60)
+    connection = http.client.HTTPConnection(urlsplit(board.url).netloc, timeout=PATIENCE)
     try:
         connection.request(method, path, headers=headers)
         return connection.getresponse().status
@@ -35,7 +36,7 @@ def as_viewer(board, talk):
         async with aiohttp.ClientSession() as session, session.ws_connect(board.url + "live") as ws:
             return await talk(session, ws)
 
-    return asyncio.run(asyncio.wait_for(run(), 60))
+    return asyncio.run(asyncio.wait_for(run(), PATIENCE))
 
 
 def test_it_serves_only_its_own_files_and_takes_nothing(board):
@@ -61,7 +62,7 @@ def test_a_tunnel_may_change_the_port(board):
 def test_a_stuck_viewer_holds_nothing_up_and_then_gets_only_the_newest(board):
     async def talk(_, ws):
         assert "scene" in json.loads(await ws.receive_str())
-        with icestrand.connect(board.port, timeout=60) as leds:
+        with icestrand.connect(board.port, timeout=PATIENCE) as leds:
             for value in range(200):
                 leds.show(np.full((1, 2, 3), value, np.uint8))
         while True:

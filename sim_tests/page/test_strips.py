@@ -8,6 +8,7 @@ from icestrand_contract.layout.loading import load_spec
 from icestrand_page.needs import Snapshot
 from icestrand_page.strips import current, pin_words
 from icestrand_platforms import PreviewBoard
+from sim_tests.support.bridge_rigs import PATIENCE
 from sim_tests.support.layouts import layout, strip
 
 
@@ -20,7 +21,7 @@ def test_a_frame_counts_as_dimmed_only_if_the_budget_dimmed_it(max_amps, smoothi
     white, faint = np.full_like(noise, 255), np.full_like(noise, 1)
     with (
         PreviewBoard(source) as board,
-        icestrand.connect(board.port, layout=source, timeout=60) as leds,
+        icestrand.connect(board.port, layout=source, timeout=PATIENCE) as leds,
     ):
         for frame, is_dimmed in (
             (white, True),

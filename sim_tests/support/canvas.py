@@ -2,23 +2,21 @@
 
 import io
 import time
+from base64 import b64decode
 
 import numpy as np
 from PIL import Image
 from playwright.sync_api import expect
 
-PATIENCE = 60
+from .bridge_rigs import PATIENCE
+
 RED, GREEN, BLUE, YELLOW = (255, 0, 0), (0, 255, 0), (0, 0, 255), (255, 255, 0)
-CANVAS_PNG = """async () => {
-    const blob = await new Promise((done) => document.getElementById("leds").toBlob(done));
-    return [...new Uint8Array(await blob.arrayBuffer())].join();
-}"""
 
 expect.set_options(timeout=1000 * PATIENCE)
 
 
 def canvas(page):
-    png = bytes(map(int, page.evaluate(CANVAS_PNG).split(",")))
+    png = b64decode(page.evaluate("document.getElementById('leds').toDataURL()").partition(",")[2])
     return np.asarray(Image.open(io.BytesIO(png)).convert("RGB"), int)
 
 

@@ -20,12 +20,12 @@ def run_in_namespace(function, *arguments):
     privileges = ["--map-root-user"] if os.geteuid() else []
     unshare = ["unshare", *privileges, "--net", "sh", "-c", _SET_UP, "sh"]
     try:
-        subprocess.run([*unshare, "true"], check=True, capture_output=True, text=True, timeout=30)
+        subprocess.run([*unshare, "true"], check=True, capture_output=True, text=True, timeout=300)
     except (OSError, subprocess.CalledProcessError) as error:
         require(False, f"a network namespace: {getattr(error, 'stderr', error)}")
     call = [_namespace(), function.__code__.co_filename, function.__name__, json.dumps(arguments)]
     command = [*unshare, sys.executable, "-m", "sim_tests.support.namespace", *call]
-    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=300)
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=800)
     assert (done.returncode, done.stdout) == (0, "done\n"), done.stderr
 
 

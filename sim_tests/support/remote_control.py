@@ -13,7 +13,7 @@ from icestrand_shows.control.director import Director
 from icestrand_shows.control.remote import Remote
 from icestrand_shows.control.repertoire import Repertoire
 from icestrand_shows.scenes.sources import open_entries
-from sim_tests.support.bridge_rigs import send
+from sim_tests.support.bridge_rigs import PATIENCE, send
 from sim_tests.support.network_packets import PUSH, ddp
 
 
@@ -26,7 +26,7 @@ def ask(url, path, body=None, **headers):
     """A GET, or with a body a POST. JSON is coded and decoded."""
     if isinstance(body, dict):
         body = json.dumps(body)
-    with closing(http.client.HTTPConnection(urlsplit(url).netloc, timeout=60)) as connection:
+    with closing(http.client.HTTPConnection(urlsplit(url).netloc, timeout=PATIENCE)) as connection:
         connection.request("GET" if body is None else "POST", path, body, headers)
         response = connection.getresponse()
         data, is_json = response.read(), "json" in response.headers.get("Content-Type", "")
@@ -58,7 +58,7 @@ def controlled(*boards, scenes=(), layouts=(), **choices):
     settings = BridgeSettings(ports={"ddp": 0}, **choices)
     ports = [board.port for board in boards]
     with closing(Remote(desk, settings.listen, 0)) as remote:
-        opened = open_boards(ports, layouts, baud=12_000_000, timeout=30, reconnect=True)
+        opened = open_boards(ports, layouts, baud=12_000_000, timeout=PATIENCE, reconnect=True)
         with Director(opened, settings, desk, repertoire) as director:
             remote.attach(opened, director.bridge.rgb_pixels)
             yield Service(remote.page.url, desk, director)

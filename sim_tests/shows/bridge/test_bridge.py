@@ -13,6 +13,8 @@ from icestrand_shows.bridge.network import sockets
 from icestrand_shows.bridge.settings import BridgeSettings
 from sim_tests.support.bridge_rigs import (
     LOOPBACK,
+    PATIENCE,
+    SkippingClock,
     connect,
     grey,
     open_bridge,
@@ -44,6 +46,11 @@ def board():
         yield board
 
 
+@pytest.fixture(autouse=True)
+def clock(monkeypatch):
+    return SkippingClock(monkeypatch)
+
+
 @pytest.fixture
 def bridge(board):
     with open_bridge(board) as bridge:
@@ -56,7 +63,7 @@ def told(bridge, text):
 
 
 def opc_client(bridge):
-    return socket.create_connection((LOOPBACK, bridge.ports["opc"]), timeout=30)
+    return socket.create_connection((LOOPBACK, bridge.ports["opc"]), timeout=PATIENCE)
 
 
 def test_every_protocol_reaches_the_board_over_udp(board, bridge):
@@ -82,7 +89,7 @@ def test_an_incomplete_frame_needs_no_further_packet_to_be_shown(board, bridge):
 def test_a_console_that_polls_learns_the_address_and_the_universe(board):
     with open_bridge(board, artnet_universe=0x1234) as bridge:
         with socket.socket(type=socket.SOCK_DGRAM) as console:
-            console.settimeout(30)
+            console.settimeout(PATIENCE)
             console.bind((LOOPBACK, 0))
             console.sendto(art_poll(), (LOOPBACK, bridge.ports["artnet"]))
             reply = console.recv(1000)
@@ -92,7 +99,7 @@ def test_a_console_that_polls_learns_the_address_and_the_universe(board):
 
 def test_a_ddp_query_is_answered_to_its_asker(bridge):
     with socket.socket(type=socket.SOCK_DGRAM) as asker:
-        asker.settimeout(30)
+        asker.settimeout(PATIENCE)
         asker.sendto(ddp(0, b"", QUERY, target=250), (LOOPBACK, bridge.ports["ddp"]))
         assert len(json.loads(asker.recv(1024)[10:])["config"]["ports"]) == 2
 
@@ -121,20 +128,22 @@ def test_chains_null_pixels_groups_and_every_kind_of_chip_reach_the_right_leds()
         until(lambda: leds() == from_rgb)
 
 
-def test_the_strips_go_black_when_the_senders_fall_silent_and_forget_their_levels(board):
-    with open_bridge(board, blank_after=0.3) as bridge:
+def test_the_strips_go_black_when_the_senders_fall_silent_and_forget_their_levels(board, clock):
+    with open_bridge(board, blank_after=1000) as bridge:
         send(bridge.ports["ddp"], ddp(0, grey(1, 2), PUSH))
+        shows(board, grey(1, 2))
+        clock.skip(1000)
         until(lambda: shown(board)[-2:] == [grey(1, 2), grey(0, 0)])
-        told(bridge, "No frame has come for 0.3 s")
+        told(bridge, "No frame has come for 1000 s")
         send(bridge.ports["ddp"], ddp(3, grey(3), PUSH))
         until(lambda: grey(0, 3) in shown(board))
 
 
-def test_the_strips_stay_lit_until_blank_after_has_passed(board, monkeypatch):
-    monkeypatch.setattr("icestrand_shows.bridge.bridge.SOURCE_SECONDS", 0.1)
-    with open_bridge(board, blank_after=600) as bridge:
+def test_the_strips_stay_lit_until_blank_after_has_passed(board, clock):
+    with open_bridge(board, blank_after=2 * clock.SOURCE_SECONDS) as bridge:
         send(bridge.ports["ddp"], ddp(0, grey(1, 2), PUSH))
         shows(board, grey(1, 2))
+        clock.skip(clock.SOURCE_SECONDS)
         until(lambda: bridge.state == "no sender")
     assert shown(board) == [grey(1, 2)]
 
@@ -193,7 +202,8 @@ def test_a_slow_board_loses_old_frames_and_never_the_newest(board, bridge):
     assert bridge.tally.frames_out <= 100 - bridge.tally.dropped < 100
 
 
-def test_stopping_delivers_the_last_frame_and_frees_the_ports(board):
+def test_stopping_delivers_the_last_frame_and_frees_the_ports(board, monkeypatch):
+    monkeypatch.setattr("icestrand_shows.bridge.bridge._STOP_SECONDS", PATIENCE)
     with open_bridge(board) as bridge:
         board.stall()
         send(bridge.ports["ddp"], *(ddp(0, grey(n, n), PUSH) for n in range(10)))
@@ -230,7 +240,7 @@ def test_a_board_with_other_strips_is_not_fed(board, bridge):
 
 
 def test_two_senders_at_once_are_warned_of(board, bridge, monkeypatch):
-    monkeypatch.setattr("icestrand_shows.bridge.bridge._FLICKER_SECONDS", 60)
+    monkeypatch.setattr("icestrand_shows.bridge.bridge._FLICKER_SECONDS", 1000)
     for level, protocol in enumerate(["opc", "artnet", "opc"]):
         packet = opc if protocol == "opc" else art_dmx
         send(bridge.ports[protocol], packet(0, grey(level, level)))

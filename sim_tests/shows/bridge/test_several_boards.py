@@ -2,7 +2,9 @@
 
 import pytest
 
-from sim_tests.support.bridge_rigs import grey, open_bridge, preview, rgb, send, shows, until
+from icestrand_shows.bridge.bridge import Bridge
+from icestrand_shows.bridge.settings import BridgeSettings
+from sim_tests.support.bridge_rigs import connect, grey, preview, rgb, send, shows, until
 from sim_tests.support.network_packets import PUSH, ddp
 
 
@@ -20,7 +22,8 @@ def right():
 
 @pytest.fixture
 def bridge(left, right):
-    with open_bridge(left, right) as bridge:
+    boards = connect(left, right, timeout=86_400)  # so that no test passes by waiting for it
+    with Bridge(boards, BridgeSettings(ports={"ddp": 0})) as bridge:
         yield bridge
         assert bridge.running
 
@@ -59,6 +62,6 @@ def test_a_board_that_falls_silent_does_not_hold_up_the_other(left, right, bridg
     for level in range(1, 61):
         show(bridge, level, level, level)
         shows(right, grey(level))
-    assert "no board" not in bridge.state  # so this did not wait for its timeout
+    assert "no board" not in bridge.state
     left.resume()
     shows(left, grey(60, 60))

@@ -4,9 +4,17 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from icestrand_shows.bridge import bridge
-from icestrand_shows.control import director, performance
-from sim_tests.support.bridge_rigs import grey, preview, rgb, rgbw, shown, shows, until
+from icestrand_shows.control import performance
+from sim_tests.support.bridge_rigs import (
+    SkippingClock,
+    grey,
+    preview,
+    rgb,
+    rgbw,
+    shown,
+    shows,
+    until,
+)
 from sim_tests.support.fseq_writer import write_fseq
 from sim_tests.support.layouts import layout
 from sim_tests.support.remote_control import controlled, solid
@@ -19,6 +27,11 @@ SCENES = [solid("red", "#ff0000"), solid("green", "#00ff00")]
 def board():
     with preview(rgb(1)) as board:
         yield board
+
+
+@pytest.fixture(autouse=True)
+def clock(monkeypatch):
+    return SkippingClock(monkeypatch)
 
 
 def test_the_list_loops_until_a_scene_is_chosen(board):
@@ -35,21 +48,24 @@ def test_the_list_loops_until_a_scene_is_chosen(board):
         until(lambda: RED in shown(board)[-2:])
 
 
-@pytest.mark.parametrize("blank_after", [None, 0.4])
-def test_a_sender_has_the_strips_until_it_goes_quiet(board, monkeypatch, blank_after):
-    monkeypatch.setattr(bridge, "SOURCE_SECONDS", 1000 if blank_after else 0.4)
+@pytest.mark.parametrize("blank_after", [None, 1000])
+def test_a_sender_has_the_strips_until_it_goes_quiet(board, clock, blank_after):
     with controlled(board, scenes=SCENES, blank_after=blank_after) as service:
         shows(board, RED)
-        until(lambda: service.send(BLUE) or shown(board)[-1] == BLUE)
+        service.send(BLUE)
+        shows(board, BLUE)
+        clock.skip(blank_after or clock.SOURCE_SECONDS)
         shows(board, RED)
         until(lambda: service.desk.showing == "Playing red")
     frames = shown(board)
     assert BLACK not in frames[frames.index(BLUE) :]
 
 
-def test_with_nothing_to_play_the_black_of_blank_after_shows(board):
-    with controlled(board, blank_after=0.2) as service:
-        until(lambda: service.send(BLUE) or shown(board)[-1:] == [BLUE])
+def test_with_nothing_to_play_the_black_of_blank_after_shows(board, clock):
+    with controlled(board, blank_after=1000) as service:
+        service.send(BLUE)
+        shows(board, BLUE)
+        clock.skip(1000)
         shows(board, BLACK)
 
 
@@ -70,11 +86,11 @@ def test_controls_apply_to_a_senders_still_frame(board):
     assert set(shown(board)[first:]) <= {grey(200), grey(40), BLACK, grey(20)}
 
 
-def test_with_nothing_chosen_it_is_a_plain_bridge(board, monkeypatch):
-    monkeypatch.setattr(bridge, "SOURCE_SECONDS", 0.05)
+def test_with_nothing_chosen_it_is_a_plain_bridge(board, clock):
     with controlled(board) as service:
         service.send(grey(9))
         shows(board, grey(9))
+        clock.skip(clock.SOURCE_SECONDS)
         until(lambda: not service.director.bridge.sender and not service.desk.activity.sender)
         assert shown(board) == [grey(9)]
         service.change(color="#ff0000")
@@ -105,7 +121,7 @@ def test_brightness_multiplies_the_layouts_and_never_breaks_the_budget(smoothing
     assert max(map(amps, shown(board))) <= 1
 
 
-def test_one_strip_of_several_boards_is_lit_alone_for_a_while(monkeypatch):
+def test_one_strip_of_several_boards_is_lit_alone_for_a_while(clock):
     with (
         preview(rgb(1)) as left,
         preview(rgb(1), rgbw(1)) as right,
@@ -115,9 +131,9 @@ def test_one_strip_of_several_boards_is_lit_alone_for_a_while(monkeypatch):
         service.change(strip=2)
         shows(right, BLACK + bytes([64] * 4))
         shows(left, BLACK)
-        monkeypatch.setattr(director, "LONE_STRIP_SECONDS", 0.2)
         service.change(on=True, brightness=255, strip=0)
-        until(lambda: grey(64) in shown(left))
+        shows(left, grey(64))
+        clock.skip(clock.LONE_STRIP_SECONDS)
         shows(left, RED)
 
 
@@ -161,24 +177,28 @@ def test_a_scene_that_fails_is_named_skipped_and_tried_again(board, tmp_path, mo
 
 
 def test_an_effect_goes_on_from_where_it_is_when_its_speed_changes():
+    def steps():
+        """How much each frame differs from the one before."""
+        return np.abs(np.diff([list(frame) for frame in shown(board)], axis=0)).mean(axis=1)
+
     with preview(rgb(30)) as board, controlled(board) as service:
         service.change(effect="plasma", speed=8)
-        first = until(lambda: shown(board)[5:] and shown(board))[0]
+        until(lambda: shown(board)[5:])
+        fast = steps()[:4].max()
         service.change(speed=0.125)
         count = len(shown(board))
-        frames = until(lambda: shown(board)[count + 10 :] and shown(board))
-    assert frames.count(first) == 1
-    steps = np.abs(np.diff([list(frame) for frame in frames], axis=0)).mean(axis=1)
-    assert steps[-3:].min() < steps[:4].max() / 10
+        until(lambda: (steps()[count + 7 :] < fast / 10).any())
+    assert shown(board).count(shown(board)[0]) == 1
 
 
-def test_what_a_sender_left_while_it_was_off_does_not_flash_before_the_scenes(board, monkeypatch):
-    monkeypatch.setattr(bridge, "SOURCE_SECONDS", 0.3)
+def test_what_a_sender_left_while_it_was_off_does_not_flash_before_the_scenes(board, clock):
     with controlled(board, scenes=SCENES) as service:
         shows(board, RED)
         service.change(on=False)
         shows(board, BLACK)
-        until(lambda: service.send(BLUE) or service.desk.activity.sender)
+        service.send(BLUE)
+        until(lambda: service.desk.activity.sender)
+        clock.skip(clock.SOURCE_SECONDS)
         until(lambda: not service.desk.activity.sender)
         service.change(on=True)
         shows(board, RED)

@@ -11,8 +11,9 @@ from icestrand.boards.opening import open_boards
 from icestrand_platforms import PreviewBoard
 from icestrand_shows.control import on_page
 from icestrand_shows.control.on_page import board_views
-from sim_tests.support.bridge_rigs import until
+from sim_tests.support.bridge_rigs import PATIENCE, until
 from sim_tests.support.layouts import layout, strip
+from sim_tests.support.viewers import next_news
 
 STRIPS = (
     strip("ws2812b", 5, skip=2, group=3, reverse=True, name="trunk"),
@@ -21,9 +22,9 @@ STRIPS = (
 )
 
 
-def opened(board, source=None, timeout=30):
+def opened(board, source=None):
     ports, layouts = [board.port], [source]
-    return closing(open_boards(ports, layouts, baud=12_000_000, timeout=timeout, reconnect=True))
+    return closing(open_boards(ports, layouts, baud=12_000_000, timeout=PATIENCE, reconnect=True))
 
 
 @pytest.mark.parametrize("dither", [False, True])
@@ -74,7 +75,24 @@ def test_pins_have_the_labels_of_plan_also_for_a_layout_that_uses_only_some():
     ]
 
 
-def test_health_follows_a_stall_and_a_replug():
+@pytest.mark.parametrize("board_name", ["icebreaker", "upduino-v3"])
+def test_each_label_is_the_one_that_a_simulated_boards_page_takes_from_its_plan(board_name):
+    source = layout(
+        strip(length=1, count=3, fanout=True),
+        strip(length=1),
+        strip(length=1, after=1),
+        strip("sk6812", 1, count=14, fanout=True),
+        strip("apa102", 1),
+        board=board_name,
+    )
+    with PreviewBoard(source) as board, opened(board) as boards:
+        scene = next_news(board.url, lambda news: "scene" in news)["scene"]
+        planned = [each["pin"] for each in scene["boards"][0]["strips"]]
+        assert board_views(boards)[0].pin_labels == planned and len(set(planned)) == 19
+
+
+def test_health_follows_a_stall_and_a_replug(monkeypatch):
+    monkeypatch.setattr(on_page, "_SILENCE_SECONDS", 0.1)
     with PreviewBoard(layout(strip(length=2))) as board, opened(board) as boards:
         (view,) = board_views(boards)
 

@@ -9,7 +9,8 @@ from icestrand_shows.scenes.effects.patterns import PATTERNS
 from icestrand_shows.scenes.effects.pixels import locate
 from icestrand_shows.scenes.stage import Stage
 from sim_tests.support.layouts import ROOT
-from sim_tests.support.player_rigs import Leds, play
+from sim_tests.support.player_rigs import play
+from sim_tests.support.videos import wall
 
 pytestmark = pytest.mark.filterwarnings("error")
 each_effect = pytest.mark.parametrize("name", PATTERNS)
@@ -17,7 +18,7 @@ A_YEAR = 365 * 86_400
 
 
 def rows(length, count, **tables):
-    return Leds(strips=[{"chip": "ws2812b", "length": length, "count": count}], **tables).stage
+    return wall(length, count, **tables).stage
 
 
 STRIP, WALL, TREE = rows(60, 1), rows(32, 16), Stage([tree_layout()])

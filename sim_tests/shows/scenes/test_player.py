@@ -5,6 +5,7 @@ import pytest
 
 from icestrand_shows.scenes.player import Player
 from icestrand_shows.scenes.scene import Entry, MediaError
+from sim_tests.support.bridge_rigs import PATIENCE
 from sim_tests.support.player_rigs import Clock, Counting, Leds, Stop, play, play_entries
 
 
@@ -103,11 +104,11 @@ def test_a_scene_gets_its_time_though_the_next_one_fails():
 def stuck_scene():
     """Its second frame never comes."""
     release = threading.Event()
-    yield Counting(5, live=True, before=lambda place: place and release.wait(300))
+    yield Counting(5, live=True, before=lambda place: place and release.wait(2 * PATIENCE))
     release.set()
 
 
-@pytest.mark.timeout(60)
+@pytest.mark.timeout(PATIENCE)
 @pytest.mark.parametrize("is_stuck", [False, True], ids=["a long still", "a stuck scene"])
 def test_another_thread_stops_it(stuck_scene, is_stuck):
     leds = Leds()
@@ -130,7 +131,7 @@ def test_it_notices_a_stop_within_50_ms():
     assert 7 < leds.clock.now <= 7.05
 
 
-@pytest.mark.timeout(60)
+@pytest.mark.timeout(PATIENCE)
 def test_seconds_end_a_live_scene_that_has_stalled(stuck_scene):
     leds = Leds()
     Player([Entry("a", stuck_scene)], leds.stage, leds, seconds=0.15).play()

@@ -7,6 +7,7 @@ import icestrand
 import icestrand_shows
 from icestrand_platforms import PreviewBoard
 from icestrand_shows.scenes.sources import open_entries
+from sim_tests.support.bridge_rigs import PATIENCE
 from sim_tests.support.fseq_writer import write_fseq
 from sim_tests.support.player_rigs import Leds, play_entries
 
@@ -152,7 +153,7 @@ def test_mistakes_are_named(path, text, message):
 def test_from_python_nothing_is_shown_unless_all_can_be(path):
     blink, layout = path.parent / "clips/blink.gif", Leds().layout
     far = write_fseq(path.parent / "far.fseq", [bytes(3)], ranges=[(1000, 3)])
-    with PreviewBoard(layout) as board, icestrand.connect(board.port, timeout=60) as leds:
+    with PreviewBoard(layout) as board, icestrand.connect(board.port, timeout=PATIENCE) as leds:
         for scenes, message in [([blink, far], "has channels 1001"), ([], "nothing"), (7, "path")]:
             with pytest.raises(icestrand.IcestrandError, match=message):
                 icestrand_shows.play(leds, scenes)

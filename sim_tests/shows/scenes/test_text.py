@@ -6,7 +6,8 @@ import pytest
 from icestrand_shows.scenes.scene import MediaError
 from icestrand_shows.scenes.text.lettering import letters_of, set_line
 from icestrand_shows.scenes.text.scrolling import ScrollingText
-from sim_tests.support.player_rigs import Leds, play
+from sim_tests.support.player_rigs import play
+from sim_tests.support.videos import wall
 
 ACCENTED = "àáâäãåçèéêëíîïñóôöõøùúûüßčěłřšžÄÇÉÑÖÜ"
 
@@ -15,10 +16,6 @@ def drawing(text, rows):
     return [
         "".join(".#"[int(ink > 127)] for ink in row) for row in set_line(letters_of(text), rows)
     ]
-
-
-def wall(width, height):
-    return Leds(strips=[{"chip": "ws2812b", "length": width, "count": height}])
 
 
 def pictures(leds):

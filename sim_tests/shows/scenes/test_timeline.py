@@ -11,7 +11,7 @@ from icestrand_shows.scenes.scene import Entry, MediaError
 from icestrand_shows.scenes.sources import open_entries
 from icestrand_shows.scenes.stage import Stage
 from icestrand_shows.scenes.timeline import Timeline
-from sim_tests.support.bridge_rigs import until
+from sim_tests.support.bridge_rigs import PATIENCE, until
 from sim_tests.support.fseq_writer import write_fseq
 from sim_tests.support.player_rigs import Counting, Leds
 
@@ -101,7 +101,7 @@ def test_the_next_scene_is_opened_five_seconds_early_and_the_last_one_closed():
         list(islice(steps, 48))
         assert not opened.wait(0.05)
         list(islice(steps, 4))
-        assert opened.wait(60)
+        assert opened.wait(PATIENCE)
         assert list(islice(steps, 50))[-1].entry == 1
         until(lambda: first.open_passes == 0)
     until(lambda: second.open_passes == 0)
@@ -134,7 +134,7 @@ def test_a_scene_that_is_stuck_has_failed(monkeypatch):
     monkeypatch.setattr(reader, "STUCK_SECONDS", 0.05)
     release = threading.Event()
     with pytest.raises(MediaError, match="clip gave no frame"):
-        run([Entry("clip", Counting(3, before=lambda place: release.wait(60)))])
+        run([Entry("clip", Counting(3, before=lambda place: release.wait(PATIENCE)))])
     release.set()
 
 

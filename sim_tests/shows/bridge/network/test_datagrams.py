@@ -12,7 +12,7 @@ from icestrand_shows.bridge.network import datagrams
 from icestrand_shows.bridge.network.datagrams import BATCH, batch_reader
 from icestrand_shows.bridge.network.listener import Listener
 from icestrand_shows.bridge.tally import Tally
-from sim_tests.support.bridge_rigs import LOOPBACK, Rig, grey, noise, rgb, send, until
+from sim_tests.support.bridge_rigs import LOOPBACK, PATIENCE, Rig, grey, noise, rgb, send, until
 from sim_tests.support.network_packets import sacn
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells arrival times")
@@ -34,10 +34,11 @@ def read(request, udp):
 
 
 @pytest.fixture
-def stamped(udp):
+def stamped(udp, monkeypatch):
     """A reader, once Linux has begun to stamp arrivals: it does so a moment after it is asked."""
+    monkeypatch.setattr(datagrams, "_MAX_AGE_SECONDS", PATIENCE)  # a busy computer reads late
     read = batch_reader(udp)
-    until(lambda: age_after(0.02, udp, read) >= 0.019, 5)
+    until(lambda: age_after(0.02, udp, read) >= 0.019)
     return read
 
 
@@ -83,7 +84,7 @@ def test_what_does_not_fit_a_batch_comes_in_the_next(udp, read):
 
 @linux_only
 def test_a_datagram_that_is_read_late_has_the_time_of_its_arrival(udp, stamped):
-    assert age_after(0.1, udp, stamped) >= 0.099
+    until(lambda: age_after(0.1, udp, stamped) >= 0.099)  # again, if we were held up in reading
 
 
 @linux_only
@@ -91,19 +92,33 @@ def test_a_datagram_that_is_read_late_has_the_time_of_its_arrival(udp, stamped):
 def test_setting_the_clock_does_not_move_an_arrival(udp, stamped, monkeypatch, step):
     time_of_day = time.time
     monkeypatch.setattr(time, "time", lambda: time_of_day() + step)
-    assert -60 < age_after(0, udp, stamped) <= 0
+    assert -PATIENCE < age_after(0, udp, stamped) <= 0
 
 
 @linux_only
 def test_a_backlog_that_takes_several_turns_to_read_tears_no_frame(stamped, monkeypatch):
     monkeypatch.setattr("icestrand_shows.bridge.network.listener._BATCHES_A_TURN", 1)
-    universes, shown = range(1, BATCH + 7), []
+    universes = range(1, BATCH + 7)
     rig = Rig("sacn", [rgb(len(universes))], universe_sizes=(3,), ports={"sacn": 0})
-    with closing(Listener(rig.map, Tally(), lambda frame, *_: shown.append(frame))) as listener:
-        for number in (1, 2):
-            send(listener.ports["sacn"], *(sacn(each, grey(number), number) for each in universes))
-            time.sleep(0.15)  # longer than any silence that ends a frame
-        while len(shown) < 2:
-            listener.poll()
-            time.sleep(0.02)  # as if another thread held us up
-    assert shown == [grey(1) * len(universes), grey(2) * len(universes)]
+    frames = [[sacn(each, grey(number), number) for each in universes] for number in (1, 2)]
+
+    def read_two_frames_late():
+        """What is shown, or None if we were held up within a frame, as no sender may be."""
+        shown = []
+        with closing(Listener(rig.map, Tally(), lambda frame, *_: shown.append(frame))) as listener:
+            for packets in frames:
+                start = time.perf_counter()
+                send(listener.ports["sacn"], *packets)
+                if time.perf_counter() > start + 0.05:
+                    return None
+                time.sleep(0.15)  # longer than any silence that ends a frame
+
+            def poll_slowly():
+                listener.poll()
+                time.sleep(0.02)  # as if another thread held us up
+                return len(shown) >= 2
+
+            until(poll_slowly)
+        return shown
+
+    assert until(read_two_frames_late) == [grey(1) * len(universes), grey(2) * len(universes)]

@@ -11,7 +11,17 @@ import icestrand
 from icestrand_shows.bridge.bridge import Bridge
 from icestrand_shows.bridge.settings import BridgeSettings
 from sim_tests.support import network_packets as packets
-from sim_tests.support.bridge_rigs import LOOPBACK, connect, grey, noise, preview, rgb, shown, until
+from sim_tests.support.bridge_rigs import (
+    LOOPBACK,
+    PATIENCE,
+    connect,
+    grey,
+    noise,
+    preview,
+    rgb,
+    shown,
+    until,
+)
 from sim_tests.support.namespace import run_in_namespace
 
 UNIVERSES = 45  # Linux lets a socket join 20 groups
@@ -57,7 +67,7 @@ def a_broadcast_poll_is_answered_on_the_consoles_port(board):
     with serve(board, listen="0.0.0.0"), socket.socket(type=socket.SOCK_DGRAM) as listener:
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         listener.bind(("127.0.0.2", 6454))
-        listener.settimeout(30)
+        listener.settimeout(PATIENCE)
         with socket.socket(type=socket.SOCK_DGRAM) as console:
             console.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
             console.bind(("127.0.0.2", 0))
@@ -68,7 +78,7 @@ def a_broadcast_poll_is_answered_on_the_consoles_port(board):
 def a_broadcast_ddp_query_is_answered(board):
     with serve(board, listen="0.0.0.0"), socket.socket(type=socket.SOCK_DGRAM) as asker:
         asker.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
-        asker.settimeout(30)
+        asker.settimeout(PATIENCE)
         asker.sendto(packets.ddp(0, b"", packets.QUERY, target=251), ("127.255.255.255", 4048))
         assert b'"man":"icestrand"' in asker.recv(1024)
 

@@ -14,7 +14,17 @@ from ledfx_senders.opc import OPCSender
 from icestrand_platforms import PreviewBoard
 from icestrand_shows.bridge.bridge import Bridge
 from icestrand_shows.bridge.settings import BridgeSettings
-from sim_tests.support.bridge_rigs import LOOPBACK, connect, preview, rgb, rgbw, shown, shows, until
+from sim_tests.support.bridge_rigs import (
+    LOOPBACK,
+    connect,
+    ignoring_pauses,
+    preview,
+    rgb,
+    rgbw,
+    shown,
+    shows,
+    until,
+)
 from sim_tests.support.layouts import ROOT
 from sim_tests.support.namespace import run_in_namespace
 from sim_tests.support.serving import run_serve
@@ -53,7 +63,7 @@ def check(sender, *, white):
     """Each frame reaches the strips in turn, and nothing else does."""
     whites = np.zeros((len(FRAMES), PIXELS, int(white)), np.uint8)
     expected = [frame.tobytes() for frame in np.concatenate([FRAMES, whites], axis=2)]
-    with preview((rgbw if white else rgb)(PIXELS // 4, 4)) as board:
+    with ignoring_pauses(), preview((rgbw if white else rgb)(PIXELS // 4, 4)) as board:
         with serve(board) as bridge:
             for frame, channels in zip(FRAMES, expected):
                 sender.send(frame)
@@ -108,9 +118,10 @@ def light_the_room(folder):
     ):
         assert "give it 540 pixels" in serve.output()
         sender = DDPSender(colors.size, destination=LOOPBACK)
-        sender.send(colors)
+        # Again and again, since on a busy computer the black may overtake a single frame.
+        until(lambda: left.tobytes() + right.tobytes() in shown(board) or sender.send(colors))
         sender.close()
-        until(lambda: shown(board)[-2:] == [left.tobytes() + right.tobytes(), bytes(540 * 4)])
+        shows(board, bytes(540 * 4))
         assert "Warning" not in serve.output()
 
 

@@ -11,7 +11,16 @@ import pytest
 
 from icestrand_shows.bridge.bridge import Bridge
 from icestrand_shows.bridge.settings import BridgeSettings
-from sim_tests.support.bridge_rigs import connect, noise, preview, rgb, shown, shows, until
+from sim_tests.support.bridge_rigs import (
+    PATIENCE,
+    connect,
+    noise,
+    preview,
+    rgb,
+    shown,
+    shows,
+    until,
+)
 from sim_tests.support.namespace import run_in_namespace
 from sim_tests.support.tools import require
 
@@ -35,7 +44,9 @@ UNIVERSES = (1, 2)
 
 def run(*command):
     words = list(map(str, command))
-    return subprocess.run(words, check=True, capture_output=True, text=True, timeout=30).stdout
+    return subprocess.run(
+        words, check=True, capture_output=True, text=True, timeout=PATIENCE
+    ).stdout
 
 
 @contextmanager
@@ -45,7 +56,7 @@ def running(*command):
         yield process.pid
     finally:
         process.kill()
-        process.wait(30)
+        process.wait(PATIENCE)
 
 
 @contextmanager
@@ -54,7 +65,7 @@ def other_computer():
 
     Gives the words that run a command there.
     """
-    with running("unshare", "--net", "sleep", 300) as pid:
+    with running("unshare", "--net", "sleep", 800) as pid:
         until(lambda: Path(f"/proc/{pid}/comm").read_text() == "sleep\n")
         there = ["nsenter", "--target", pid, "--net"]
         run("ip", "link", "add", "cable", "type", "veth", "peer", "name", "cable", "netns", pid)

@@ -9,7 +9,7 @@ from ddp import ID, DDPConnection, PixelConfig
 from stupidArtnet import StupidArtnet
 
 from icestrand_platforms import VirtualBoard
-from sim_tests.support.bridge_rigs import LOOPBACK, noise, open_bridge, until
+from sim_tests.support.bridge_rigs import LOOPBACK, ignoring_pauses, noise, open_bridge, until
 from sim_tests.support.network_packets import pieces
 
 pytestmark = pytest.mark.slow
@@ -21,7 +21,7 @@ FRAMES = [noise(1500, seed) for seed in range(3)]
 
 @pytest.fixture
 def board():
-    with VirtualBoard(LAYOUT, tcp_port=0) as board:
+    with ignoring_pauses(), VirtualBoard(LAYOUT, tcp_port=0) as board:
         yield board
 
 

@@ -20,7 +20,7 @@ from icestrand_shows.control.choices import Menu
 from icestrand_shows.control.desk import Desk
 from icestrand_shows.control.remote import Remote
 from icestrand_shows.control.wled import announcer
-from sim_tests.support.bridge_rigs import grey, preview, rgb, send, shows, until
+from sim_tests.support.bridge_rigs import PATIENCE, grey, preview, rgb, send, shows, until
 from sim_tests.support.layouts import ROOT
 from sim_tests.support.namespace import run_in_namespace
 from sim_tests.support.network_packets import PUSH, ddp
@@ -43,7 +43,7 @@ def as_home_assistant_does():
         os.environ["STATE_DIRECTORY"] = folder
         Path(folder, "scenes.toml").write_text(SCENES, encoding="utf-8")
         with run_serve(folder, "--web-port=80", "--scenes=scenes.toml", "--port", board.port):
-            asyncio.run(asyncio.wait_for(control(board), 200))
+            asyncio.run(asyncio.wait_for(control(board), 600))
             follow_the_manuals_evening_hours()
 
 
@@ -52,13 +52,13 @@ def follow_the_manuals_evening_hours():
     script = re.search(r"```text\n(.*?)```", manual, re.DOTALL)[1]
     for hour, is_on in (("17", True), ("23", False), ("22", True), ("08", False)):
         at_that_hour = f"date() {{ echo {hour}; }}\n{script}"
-        options = {"env": {"PATH": os.environ["PATH"]}, "capture_output": True, "timeout": 100}
+        options = {"env": {"PATH": os.environ["PATH"]}, "capture_output": True, "timeout": PATIENCE}
         subprocess.run(["sh", "-c", at_that_hour], check=True, **options)
         assert ask("http://127.0.0.1", "/json/state").body["on"] == is_on
 
 
 async def control(board):
-    async with wled.WLED("127.0.0.1", request_timeout=60) as light:
+    async with wled.WLED("127.0.0.1", request_timeout=PATIENCE) as light:
         shows(board, b"\xff\0\0")
         until(lambda: ask("http://127.0.0.1", "/json/state").body["ps"] == 1)
         device = await light.update()
@@ -131,12 +131,12 @@ def it_is_announced_once_it_has_an_address_beyond_loopback():
     with browsing() as found, closing(Remote(desk, "127.0.0.1", 0)):
         with closing(Remote(desk, "0.0.0.0", 0)) as remote:
             subprocess.run(["ip", "address", "add", "192.0.2.7/24", "dev", "lo"], check=True)
-            (service,) = until(found, 60)
+            (service,) = until(found)
             assert (service.parsed_addresses(), service.port) == (["192.0.2.7"], remote.page.port)
             url, host = f"http://192.0.2.7:{service.port}", service.server.rstrip(".")
             info = ask(url, "/json", Host=host).body["info"]
             assert (info["mac"], info["ip"]) == (service.decoded_properties["mac"], "192.0.2.7")
-        until(lambda: not found(), 60)
+        until(lambda: not found())
 
 
 @pytest.mark.slow

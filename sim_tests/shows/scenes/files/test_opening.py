@@ -7,6 +7,7 @@ import pytest
 
 from icestrand import IcestrandError
 from icestrand_shows.scenes.files.opening import open_scene
+from sim_tests.support.bridge_rigs import PATIENCE
 
 
 @pytest.mark.parametrize(
@@ -28,7 +29,7 @@ def test_other_files_are_named_for_what_they_are(tmp_path, name, content, messag
 
 
 @pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
-@pytest.mark.timeout(10)
+@pytest.mark.timeout(PATIENCE)
 def test_a_folder_or_a_named_pipe_is_refused_at_once(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     for path in (tmp_path, tmp_path / "pipe"):
@@ -45,6 +46,8 @@ def test_the_keyboard_is_not_video(monkeypatch, stdin):
 
 def test_the_library_loads_neither_the_players_nor_pillow():
     code = "import icestrand, sys; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], text=True, timeout=60).split()
+    loaded = subprocess.check_output(
+        [sys.executable, "-c", code], text=True, timeout=PATIENCE
+    ).split()
     assert "icestrand" in loaded
     assert not {"icestrand_shows.scenes", "PIL", "zstandard"} & set(loaded)

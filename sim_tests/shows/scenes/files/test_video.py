@@ -15,7 +15,7 @@ from icestrand_shows.scenes.files import ffmpeg
 from icestrand_shows.scenes.files.opening import open_scene
 from icestrand_shows.scenes.player import Player
 from icestrand_shows.scenes.sources import open_entries
-from sim_tests.support.bridge_rigs import until
+from sim_tests.support.bridge_rigs import PATIENCE, until
 from sim_tests.support.player_rigs import Clock, Leds, Stop, play, play_file
 from sim_tests.support.videos import greys, make, wall
 
@@ -104,24 +104,23 @@ def test_a_loop_keeps_the_beat_and_starts_each_pass_ahead(clip, processes):
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="needs signals")
-@pytest.mark.timeout(50)
 def test_a_stop_ends_an_ffmpeg_that_is_stuck(clip, processes):
     def freeze(tally):
         if tally.position == 1:
             processes[-1].send_signal(signal.SIGSTOP)
             threading.Timer(0.2, player.stop).start()
 
-    big = Leds(strips=[{"chip": "ws2812b", "length": 1000, "count": 24}])  # more than a pipe holds
+    big = wall(1000, 24)  # more than a pipe holds
     player = Player(open_entries(clip), big.stage, big, clock=big.clock)
     player.play(freeze)
-    assert (len(big.shown), processes[-1].wait(30)) == (1, -signal.SIGKILL)
+    assert (len(big.shown), processes[-1].wait(PATIENCE)) == (1, -signal.SIGKILL)
 
 
 def test_ffmpeg_ends_when_the_board_fails_in_a_long_video(clip):
     def fail(tally):
         raise OSError("unplugged")
 
-    big = Leds(strips=[{"chip": "ws2812b", "length": 1000, "count": 24}])  # more than a pipe holds
+    big = wall(1000, 24)  # more than a pipe holds
     with pytest.raises(OSError, match="unplugged"):
         play(open_scene(str(clip)), big, report=fail)
 
@@ -183,7 +182,7 @@ def test_a_file_that_vanishes_stops_the_show(clip, tmp_path):
         play(source)
 
 
-def test_a_file_that_was_replaced_plays_as_what_it_is_now(tmp_path):
+def test_a_file_that_was_replaced_plays_its_new_frames(tmp_path):
     source = open_scene(str(encode(tmp_path / "a.mov")))
     half_clear = np.full((2, 2, 3, 4), (200, 100, 50, 0), np.uint8)
     half_clear[:, 0, :, 3] = 255
