@@ -10,8 +10,11 @@ from icestrand_contract.errors import LinkError, shorten
 from ..port import WRITE_SECONDS
 
 _COMPUTER = Path("/proc/device-tree/compatible")
-# By a Raspberry Pi's processor: the usual clock, which its SPI divides by an even number.
+# The clock that a Raspberry Pi's SPI divides by an even number, by its model or else its processor.
+# It is the default `core_freq` of config.txt, but on a Pi 5 the system clock of the RP1 chip.
 _PI_CLOCKS = {
+    b"raspberrypi,model-zero": 400e6,
+    b"raspberrypi,model-zero-w": 400e6,
     b"brcm,bcm2712": 200e6,
     b"brcm,bcm2711": 500e6,
     b"brcm,bcm2837": 400e6,
@@ -79,7 +82,7 @@ def _rate_within(most_hz: float) -> int:
         names = _COMPUTER.read_bytes().split(b"\0")
     except OSError:
         names = []
-    for name in names:
+    for name in names:  # the model comes before the processor
         if clock := _PI_CLOCKS.get(name):
             return ceil(clock / (2 * ceil(clock / most_hz / 2)))
     return int(most_hz)

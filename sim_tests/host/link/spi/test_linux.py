@@ -72,18 +72,26 @@ def test_a_board_that_listens_to_its_usb_chip_takes_no_device(device, path):
 
 
 @pytest.mark.parametrize(
-    ("computer", "hz"),
+    ("computer", "most_hz", "hz"),
     [
-        (b"raspberrypi,5-model-b\0brcm,bcm2712\0", 25_000_000),
-        (b"raspberrypi,4-model-b\0brcm,bcm2711\0", 27_777_778),
-        (b"raspberrypi,3-model-b\0brcm,bcm2837\0", 28_571_429),
-        (b"pine64,rock64\0rockchip,rk3328\0", 30_000_000),
+        (b"raspberrypi,5-model-b\0brcm,bcm2712\0", 30e6, 25_000_000),
+        (b"raspberrypi,4-model-b\0brcm,bcm2711\0", 30e6, 27_777_778),
+        (b"raspberrypi,3-model-b\0brcm,bcm2837\0", 30e6, 28_571_429),
+        (b"raspberrypi,2-model-b\0brcm,bcm2836\0", 30e6, 25_000_000),
+        (b"raspberrypi,model-b-plus\0brcm,bcm2835\0", 32e6, 31_250_000),
+        # A Zero has the processor of a Pi 1, with a faster clock.
+        (b"raspberrypi,model-zero\0brcm,bcm2835\0", 30e6, 28_571_429),
+        (b"raspberrypi,model-zero-w\0brcm,bcm2835\0", 32e6, 28_571_429),
+        (b"raspberrypi,model-zero-2-w\0brcm,bcm2837\0", 30e6, 28_571_429),
+        (b"pine64,rock64\0rockchip,rk3328\0", 30e6, 30_000_000),
     ],
 )
-def test_the_rate_is_one_that_the_computer_makes(device, path, tmp_path, monkeypatch, computer, hz):
+def test_the_rate_is_one_that_the_computer_makes(
+    device, path, tmp_path, monkeypatch, computer, most_hz, hz
+):
     (tmp_path / "compatible").write_bytes(computer)
     monkeypatch.setattr("icestrand.link.spi.linux._COMPUTER", tmp_path / "compatible")
-    stream = LinuxSpi(path, 30e6)
+    stream = LinuxSpi(path, most_hz)
     stream.close()
     assert stream.hz == hz
 
