@@ -189,7 +189,7 @@ class LayoutSpec:
     name: str  # tells this board from others; may be empty
     strips: tuple[StripSpec, ...]
     settings: Settings
-    # Only in a description: one for each lane. None from a board of the first release.
+    # Only in a description: one for each lane. None if the description has no "video_ns".
     built: tuple[BuiltLane, ...] | None = None
 
     @property

@@ -1,9 +1,14 @@
-"""Finds strips by their name, whose case does not matter."""
+"""Compares the names of strips and of pins, whose case does not matter."""
 
 from collections.abc import Sequence
 
 from ..errors import shorten, suggest
 from .table import TableReader
+
+
+def plain_pin_name(name: str) -> str:
+    """A pin's name in the one spelling that is compared: "PMOD2 pin 1" becomes "pmod2:1"."""
+    return "".join(name.lower().split()).replace("pin", ":")
 
 
 def numbers_named(name: str, names: Sequence[str]) -> list[int]:

@@ -103,21 +103,21 @@ def reply_blocks(packet_bytes: int) -> int:
 def _document(description: Description) -> Document:
     """The description as JSON data.
 
-    The oldest hosts refuse an unknown key in "layout", so newer keys stand beside it.
+    Some hosts refuse an unknown key in "layout", so keys that not all know stand beside it.
     """
     layout, settings = description.layout, description.layout.settings
     link: Document = {"baud": description.baud, "compression": description.unpack_ns > 0}
     # Hosts that know no stored show keep a board only if it has a `blank_after`.
     if settings.longest_silence:
         link["blank_after"] = short(settings.longest_silence)
-    first: Document = {"board": layout.board_name, "link": link}
+    for_every_host: Document = {"board": layout.board_name, "link": link}
     if settings.smoothing:
-        first["color"] = {"dither": settings.dither, "interpolate": settings.interpolate}
+        for_every_host["color"] = {"dither": settings.dither, "interpolate": settings.interpolate}
     is_plain = every_host_reads(layout)
-    first |= true_tables(layout) if is_plain else stand_in_tables(layout)
+    for_every_host |= true_tables(layout) if is_plain else stand_in_tables(layout)
 
     built = layout.built or ()
-    later = {
+    optional = {
         "queue_bytes": description.queue_bytes,
         "name": layout.name,
         "repeat_hz": short(layout.repeat_hz),
@@ -133,9 +133,9 @@ def _document(description: Description) -> Document:
         "unpack_ns": description.unpack_ns,
         "dither_bits": description.dither_bits,
         "video_ns": description.video_ns,
-        "layout": first,
+        "layout": for_every_host,
         **({} if is_plain else true_tables(layout)),
-        **{key: value for key, value in later.items() if value},
+        **{key: value for key, value in optional.items() if value},
     }
 
 

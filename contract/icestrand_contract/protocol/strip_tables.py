@@ -27,12 +27,12 @@ def true_tables(layout: LayoutSpec) -> Document:
 
 
 def every_host_reads(layout: LayoutSpec) -> bool:
-    """Whether even the oldest hosts, which refuse unknown keys, can read `true_tables`."""
+    """Whether even a host that refuses unknown keys can read `true_tables`."""
     return not any(_later_keys(strip) or _is_later(strip.part) for strip in layout.strips)
 
 
 def stand_in_tables(layout: LayoutSpec) -> Document:
-    """Substitute strips that the oldest hosts can read, and that give each lane its bytes."""
+    """Substitute strips that every host can read, and that give each lane its bytes."""
     strips = [table for lane in layout.lanes for table in _stand_ins(lane)]
     needs_bytes = any(table["chip"] == _BYTE_CHIP["name"] for table in strips)
     return _tables([_BYTE_CHIP] if needs_bytes else [], strips)

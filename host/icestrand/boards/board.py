@@ -12,7 +12,7 @@ from .finding import Wanted
 
 
 class OpenBoard:
-    """The program's thread owns this, and hands its frames to the worker."""
+    """Makes one board's frames in the program's thread, for its worker to send."""
 
     def __init__(self, wanted: Wanted, worker: Worker) -> None:
         self.wanted = wanted
@@ -29,7 +29,7 @@ class OpenBoard:
 
     @property
     def name(self) -> str:
-        """It is empty if neither the layout nor the board has one."""
+        """The layout's name, or else the board's. It is empty if neither has one."""
         return self.layout.name or self.description.layout.name
 
     @property

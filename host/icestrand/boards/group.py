@@ -103,7 +103,7 @@ class Boards:
             return max(worker.sender.frames_shown for worker in self._workers)
 
     def vitals(self, board: OpenBoard) -> Vitals:
-        """It asks the board nothing and so does not wait. Any thread may call it."""
+        """How a board is doing. It sends nothing and does not wait. Any thread may call it."""
         with self._crew.news:
             worker = board.worker
             status = worker.sender.status if worker.sender.is_ready else None
@@ -199,7 +199,10 @@ class Boards:
         return OpenBoard(wanted, worker)
 
     def _find_again(self, number: int) -> Answer | None:
-        """Runs in the worker's thread. Two searches at once would hold each other's ports."""
+        """Looks once for a lost board, in its worker's thread.
+
+        It gives up if another worker is searching, since the two would hold each other's ports.
+        """
         board = self.members[number]
         if not self._searching.acquire(blocking=False):
             return None
@@ -264,7 +267,10 @@ class Boards:
             self._crew.program_waits = False
 
     def _wait(self, done: Callable[[Worker], bool]) -> None:
-        """The caller holds the lock. Each `done` must come true when a board is in trouble."""
+        """Waits until `done` holds for every worker, as it must for one that is in trouble.
+
+        The caller holds the lock.
+        """
         while not all(done(worker) or worker.has_stopped for worker in self._workers):
             self._crew.runtime.wait(self._crew.news, _LOOK_SECONDS)
             for worker in self._workers:  # one that is stuck in a write cannot do this itself

@@ -65,7 +65,7 @@ class Coded:
 
 
 class FrameCoder:
-    """Only one thread at a time may use it, since the video encoder keeps its working arrays."""
+    """Codes one board's frames. It keeps its working arrays, so only one thread may use it."""
 
     def __init__(self, description: Description) -> None:
         self.description = description
@@ -96,7 +96,7 @@ class FrameCoder:
         return bool(description.spi_hz) and description.noise_bytes <= description.slot_bytes
 
     def _as_lz4(self, frame: bytes) -> Coded | None:
-        """None if the board's queue may overflow. It is made for any block at the UART's rate."""
+        """The frame as an LZ4 block. None if the board's queue may overflow, which takes SPI."""
         description = self.description
         block = lz4.block.compress(frame, store_size=False)
         pad = lz4_worst_padding(len(frame), len(block), description)
@@ -112,7 +112,7 @@ class FrameCoder:
         return Coded(frame, description, Request.FRAME_LZ4, block, pad)
 
     def _video_may_beat(self, best: Coded, frame: bytes, base: Base | None) -> bool:
-        """Coding video takes ten times as long as the rest of `show`, so it must be worth a try."""
+        """Whether the video code is worth trying. It takes ten times the rest of `show`."""
         description = self.description
         if not description.video_ns or self._spi_keeps_up:
             return False
@@ -124,7 +124,7 @@ class FrameCoder:
         return not self._video_encoder.is_noise(frame, base)
 
     def _as_video(self, frame: bytes, base: Base | None) -> Coded | None:
-        """None if the decoder would fall so far behind that the board's queue overflows."""
+        """The frame in the video code. None if the board's queue would overflow."""
         description = self.description
         for body in self._ever_longer_bodies(frame, base):
             lag = video_lag(body.block_ends, body.block_sizes, len(body.data), description)
@@ -134,7 +134,7 @@ class FrameCoder:
         return None
 
     def _ever_longer_bodies(self, frame: bytes, base: Base | None) -> Iterator[VideoBody]:
-        """A packet cannot pause, so the only way to wait for the decoder is a longer code."""
+        """The shortest body, then longer ones. Only those can slow a packet to the decoder."""
         yield self._video_encoder.encode(frame, base)
         needed = shortest_video_body(len(frame), self._queue_room, self.description)
         for extra in _EXTRA_BITS:

@@ -49,7 +49,7 @@ class Stopwatch:
 
 
 class Health:
-    """`simulated` says that the board may run far slower than real time."""
+    """One board's health. `simulated` says that it may run far slower than real time."""
 
     def __init__(
         self, description: Description, name: str, timeout: float, *, simulated: bool
@@ -110,11 +110,11 @@ class Health:
         )
 
     def is_late(self, due_at: float, now: float) -> bool:
-        """`due_at` is when the board should have worked through its oldest request."""
+        """Whether a reply is overdue. The oldest request should have been done at `due_at`."""
         return now > max(due_at, self._answered_at) + _LATE_SECONDS
 
     def tick(self, now: float, due_at: float, up_to_date: bool) -> None:
-        """Call it often, from any thread."""
+        """Advances the timeouts. Call it often, from any thread."""
         self._silence.tick(now, now > max(due_at, self._answered_at) + REPLY_LATENCY)
         self._no_progress.tick(now, not self.is_late(due_at, now))
         if up_to_date:

@@ -51,7 +51,7 @@ class Holdings:
         self._front: _SentFrame | None = None  # on the strips
         self._front_is_foreign = False  # the strips have a frame of an earlier program's
         self._underway: list[_SentFrame] = []  # newer than the front, oldest first
-        self._standalone_number = 0  # of the newest request for a frame that builds on none
+        self._self_contained_number = 0  # of the newest request for a frame that builds on none
         self._table: _SentTable | None = None  # the newest, unless that is known to be lost
         # No table that the board may hold is brighter than this one, at any entry.
         self._table_bound = BRIGHTEST_TABLE
@@ -93,11 +93,13 @@ class Holdings:
         self._table = _SentTable(request, table)
         self._table_bound = brighter_of(self._table_bound, table)
 
-    def note_frame(self, request: Sent, wanted: Encoded, frame: Encoded, standalone: bool) -> None:
+    def note_frame(
+        self, request: Sent, wanted: Encoded, frame: Encoded, self_contained: bool
+    ) -> None:
         self._underway.append(_SentFrame(request, wanted, frame, self._table))
         self.base = Base(frame.data, request.tag)
-        if standalone:
-            self._standalone_number = request.number
+        if self_contained:
+            self._self_contained_number = request.number
 
     def note_darkness(self) -> None:
         """The board may have turned the strips off, which no field of a reply tells."""
@@ -109,8 +111,8 @@ class Holdings:
         self._follow_front(report, acknowledged)
         self._follow_underway(report, acknowledged, now)
         self._follow_table(report, acknowledged)
-        # Frames that were sent before the last standalone one are refused for an older cause.
-        if report.refusal and acknowledged >= self._standalone_number:
+        # Frames that were sent before the last self-contained one fail for an earlier cause.
+        if report.refusal and acknowledged >= self._self_contained_number:
             self.base = None
 
     @property

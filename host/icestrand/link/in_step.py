@@ -22,7 +22,7 @@ from icestrand_contract.protocol.description import Description
 from icestrand_contract.protocol.packets import longest_request
 
 from .coding import Coded
-from .pacing import SLOW_WIRE, Pacer, Sent
+from .pacing import SLOW_WIRE_FACTOR, Pacer, Sent
 
 _log = logging.getLogger(__name__)
 
@@ -34,7 +34,7 @@ _HOLD_UP_SECONDS = 0.001  # a write that ends less late than this is not taken f
 _REMEMBERED_WRITES = 16
 
 
-class Member(Protocol):
+class Participant(Protocol):
     """The worker of one of the boards."""
 
     def is_getting_ready(self, start: "JointStart", now: float) -> bool:
@@ -62,8 +62,8 @@ class Timing(NamedTuple):
 class JointStart:
     """Each board says when it is ready. Once all have, or the rest are late, the time is set."""
 
-    def __init__(self, members: Sequence[Member]) -> None:
-        self._members = members
+    def __init__(self, participants: Sequence[Participant]) -> None:
+        self._participants = participants
         self._ready: list[Readiness] = []
         self._timing: Timing | None = None
 
@@ -72,11 +72,11 @@ class JointStart:
 
     def timing(self, now: float) -> Timing | None:
         """None while a board is still getting ready."""
-        if self._timing or any(each.is_getting_ready(self, now) for each in self._members):
+        if self._timing or any(each.is_getting_ready(self, now) for each in self._participants):
             return self._timing
         longest_run = max(each.wire_free_at - each.wire_busy_since for each in self._ready)
         self._timing = Timing(_earliest_start(self._ready, now), longest_run > _LONGEST_RUN_SECONDS)
-        for each in self._members:
+        for each in self._participants:
             each.wake()
         return self._timing
 
@@ -164,7 +164,7 @@ def slot_in_step(description: Description) -> int:
 def _earliest_start(boards: Sequence[Readiness], now: float) -> float:
     start = -inf
     for each in boards:
-        slot = slot_in_step(each.description) * each.description.byte_seconds * SLOW_WIRE
+        slot = slot_in_step(each.description) * each.description.byte_seconds * SLOW_WIRE_FACTOR
         # A board that was still busy with the last frame would start later than the others.
         start = max(start, each.last_start + slot, max(now, each.wire_free_at) + each.latency)
     for _ in boards:  # waiting for one board's repeat gives the others time to begin theirs

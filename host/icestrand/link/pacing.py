@@ -13,7 +13,7 @@ from icestrand_contract.protocol.usb_chips import REPLY_LATENCY
 
 _MAX_IN_FLIGHT = 200  # fewer than there are tags
 # A USB chip may run this much slower than its baud says, by the host's clock.
-SLOW_WIRE = 1.005
+SLOW_WIRE_FACTOR = 1.005
 
 
 @dataclass(frozen=True)
@@ -112,7 +112,7 @@ class Pacer:
         self.round_trip = min(self.round_trip, now - answered.sent_at)
         # `free_at` errs on the late side. On a wire that never rests, that would add up for hours.
         seconds_left = answered.wire_seconds + self.seconds_in_flight
-        self.free_at = min(self.free_at, now + seconds_left * SLOW_WIRE)
+        self.free_at = min(self.free_at, now + seconds_left * SLOW_WIRE_FACTOR)
         return count
 
     def change_wire(self, description: Description, now: float) -> None:
@@ -121,7 +121,7 @@ class Pacer:
         self.free_at = min(self.free_at, now)
 
     def note_hold_up(self, seconds: float) -> None:
-        """The wire is behind by that much at most. Just where it is, only a rest can settle."""
+        """The wire is up to that much behind. Its exact place is unknown until it has run dry."""
         self.free_at += seconds
         self.busy_since = -inf
 
@@ -130,7 +130,7 @@ class Pacer:
         if now >= self.free_at:
             self.busy_since = now
         start = max(now, self.free_at)
-        self.free_at = start + count * self._byte_seconds * SLOW_WIRE
+        self.free_at = start + count * self._byte_seconds * SLOW_WIRE_FACTOR
         return start
 
     def _next_tag(self) -> int:

@@ -71,12 +71,12 @@ class Sender:
         self._parser = ReplyParser()
         self._report: Report | None = None
         self._unwritten = memoryview(b"")
-        self._asked = 1  # the request with this number must go, be it only a poll
+        self._asked = 1  # requests up to this number must go out, as polls if nothing else is due
         self._needs_description = False
         self._frames_counted = 0  # by the board, with repeats
         # The board counts a search for its baud as damage, and a stored frame that we cut short.
         self._has_show = description.layout.settings.standalone is not None
-        self._discounts_errors = probed or self._has_show
+        self._ignores_first_errors = probed or self._has_show
         self._status_before: Status | None = None
         self._bytes_since_decoded = 0  # the padding that followed the newest frame
 
@@ -101,7 +101,7 @@ class Sender:
 
     @property
     def knows_the_board(self) -> bool:
-        """Whether it is ready, with no doubt that the board is still as it described itself."""
+        """Whether it is ready, and need not ask the board for its description again."""
         return self.is_ready and not self._needs_description
 
     @property
@@ -117,7 +117,7 @@ class Sender:
 
     @property
     def has_answered(self) -> bool:
-        """Whether the newest reply is from after the last `ask`, and the wire is settled."""
+        """Whether the newest reply is from after the last `ask`, and no wire is being changed."""
         return self.acknowledged >= self._asked and not self.is_held
 
     def take_over(self, earlier: "Sender") -> None:
@@ -138,12 +138,12 @@ class Sender:
         return bool(self.offer and self.offer.start is start and self._timer.joined is not start)
 
     def ask(self) -> int:
-        """Has a new request go out at once, be it only a poll, and returns its number."""
+        """Makes a new request go out at once, if only a poll. Returns its number."""
         self._asked = self._pacer.sent + 1
         return self._asked
 
     def move_to_spi(self, description: Description, probe: bytes, now: float) -> int:
-        """Returns the number of the first request, which is the probe."""
+        """Sends requests by SPI from here on. Returns the first one's number: the probe's."""
         # Delimiters go in front, for as long as polls may still be on the UART.
         unheard = self._pacer.seconds_in_flight + _UART_REST_BYTES * self._on_uart.byte_seconds
         ends_at = round(unheard / description.byte_seconds) + longest_request(len(probe))
@@ -153,7 +153,10 @@ class Sender:
         return request.number
 
     def move_to_uart(self, now: float) -> int:
-        """Returns the number of the first request. What was on its way may be lost."""
+        """Sends requests by the UART from here on, and returns the first one's number.
+
+        What was on its way by SPI may be lost.
+        """
         self._change_wire(self._on_uart, now)
         return self.ask()
 
@@ -214,8 +217,8 @@ class Sender:
         if not self._pacer.acknowledged:
             return  # it is from before our first request
         previous, self._report = self._report or report, report
-        if self._discounts_errors:
-            self._discounts_errors, self._status_before = False, report.status
+        if self._ignores_first_errors:
+            self._ignores_first_errors, self._status_before = False, report.status
         was_ready = self.is_ready
         self.is_ready |= not report.busy
 
@@ -271,7 +274,7 @@ class Sender:
         request, data = self._wrap(
             coded.kind, coded.body, now, ends_at=ends_at, pad=coded.pad, slot=slot
         )
-        self.holdings.note_frame(request, offer.frame, frame, standalone=not coded.base)
+        self.holdings.note_frame(request, offer.frame, frame, self_contained=not coded.base)
         self._timer.note_frame(request, coded, in_step=start is not None)
         offer.taken |= is_the_offer
         self.frame_sent_at = self._pacer.free_at
@@ -280,7 +283,7 @@ class Sender:
         return data
 
     def _coded(self, frame: Encoded, made: Coded | None) -> Coded:
-        """`made`, unless it is of another frame, for another board, or builds on a lost frame."""
+        """Codes the frame, or reuses `made` if that is for this frame, board and base."""
         base = self.holdings.base
         is_the_frame = made and made.frame == frame.data and made.description is self.description
         if made and is_the_frame and (rebased := made.on_base(base)):
@@ -288,8 +291,9 @@ class Sender:
         return self._coder.code(frame.data, base)
 
     def _earliest_end(self, coded: Coded) -> int:
-        """Strips that never rest take one frame a refresh, at a moment that the host cannot know.
+        """The earliest byte at which the frame's packet may end.
 
+        Strips that never rest take one frame a refresh, at a moment that the host cannot know.
         So a short frame must not be whole sooner than a refresh after a long one.
         """
         if self.description.layout.settings.smoothing and self.holdings.has_frames_underway:
@@ -297,7 +301,11 @@ class Sender:
         return 0
 
     def _poll_if_due(self, now: float) -> bytes:
-        """A damaged request gets no reply, a restart may go unseen, and `blank_after` runs out."""
+        """A status request, if the wire has been quiet for long enough.
+
+        Without polls a damaged request would get no reply, a restart would go unseen, and
+        `blank_after` would run out.
+        """
         pacer = self._pacer
         poll_at = pacer.free_at + self._poll_seconds(now)
         if now < poll_at and not (pacer.sent < self._asked and pacer.has_free_tag):

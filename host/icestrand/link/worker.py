@@ -168,7 +168,7 @@ class Worker:
         if self._find and (trouble := sender.health.trouble) and sender.health.is_silent:
             self._lose(trouble)  # opening the port anew may revive it
             return 0
-        if self.spi.tend():
+        if self.spi.open_or_close():
             nap = 0
         return self._write(outgoing) if outgoing else nap
 
@@ -225,7 +225,7 @@ class Worker:
             self.found, self.sender, self._loss = answer, sender, None
 
     def _sender_for(self, answer: Answer) -> Sender:
-        """It also sets the port up, and so raises LinkError if that has gone again."""
+        """Sets the port up and makes its sender. Raises LinkError if the port has gone again."""
         port, description, timeout = answer.port, answer.description, self._crew.timeout
         port.set_write_timeout(timeout + 3 * description.frame_seconds)
         health = Health(description, port.name, timeout, simulated=port.simulated)

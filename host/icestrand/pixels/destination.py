@@ -19,7 +19,7 @@ class Member(Protocol):
 
 
 class Destination(Protocol):
-    """`Boards` documents each of these."""
+    """Takes frames for one or more boards. `Boards` documents each member."""
 
     closed: bool
 

@@ -4,7 +4,6 @@ A pin's built length is its capacity. Any strips may go on it that need no more 
 can read what the pin sends.
 """
 
-import re
 from collections.abc import Iterator
 from math import ceil
 
@@ -21,6 +20,7 @@ from icestrand_contract.layout.model import (
     refusal,
     strip_label,
 )
+from icestrand_contract.layout.names import plain_pin_name
 from icestrand_contract.protocol.frame_order import lane_bytes, strip_bytes
 
 _REBUILD = "Build and flash this layout, or use the one that the board was built from."
@@ -97,11 +97,11 @@ def _on_pin(
     layout: LayoutSpec, lane: Lane, lane_details: tuple[BuiltLane, ...], taken: dict[int, Lane]
 ) -> int:
     """The first free lane on the pin that `lane` names. A shift register has several."""
-    wanted = _normalized_pin(lane.head.pin or "")
+    wanted = plain_pin_name(lane.head.pin or "")
     on_pin = [
         n
         for n, details in enumerate(lane_details)
-        if wanted in map(_normalized_pin, details.pin_names)
+        if wanted in map(plain_pin_name, details.pin_names)
     ]
     if free := [index for index in on_pin if index not in taken]:
         return free[0]
@@ -112,10 +112,6 @@ def _on_pin(
         lane.head,
         f"pins: {label} is on pin {lane.head.pin}, where the board has {lacks}. {_REBUILD}",
     )
-
-
-def _normalized_pin(pin: str) -> str:
-    return re.sub(r"\s", "", pin.lower()).replace("pin", ":")
 
 
 def _kind(lane: Lane) -> tuple[object, ...]:

@@ -23,7 +23,7 @@ from .frame import channel_slices
 _CLOSE_ENOUGH = 0.995
 _SEARCH_STEPS = 24
 _LEVELS = np.arange(256)
-_HAIR = 1e-9  # a sum that is taken in another order differs by less than this share
+_FLOAT_SLACK = 1e-9  # a sum that is taken in another order differs by less than this share
 
 
 class Budget:
@@ -68,7 +68,7 @@ class Budget:
         allowed = 0.0
         if fade_starts is not None:
             taken = max((self._fading.lit_amps(each, table) for each in fade_starts), default=0)
-            allowed = max(0.0, self._allowed * (1 + _HAIR) - taken)
+            allowed = max(0.0, self._allowed * (1 + _FLOAT_SLACK) - taken)
         self._jumping.dim(levels, table, allowed)
 
 
@@ -101,7 +101,7 @@ class Load:
         lit_amps = self._lit_amps_by_scale(levels, table)
         if lit_amps(1.0) <= allowed:
             return False
-        allowed *= 1 - _HAIR
+        allowed *= 1 - _FLOAT_SLACK
         low, high = 0.0, 1.0
         for _ in range(_SEARCH_STEPS):
             middle = (low + high) / 2

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from icestrand_contract.layout.names import plain_pin_name
+
 from .declarations import Board
 from .devices import DEVICES
 
@@ -24,7 +26,7 @@ class Pin:
         return self.name.startswith("pmod") and self.name.endswith((":4", ":10"))
 
     def is_called(self, name: str) -> bool:
-        return _bare(name) in map(_bare, (self.package, self.name, self.label))
+        return plain_pin_name(name) in map(plain_pin_name, (self.package, self.name, self.label))
 
 
 class FlashPinNames(NamedTuple):
@@ -34,10 +36,6 @@ class FlashPinNames(NamedTuple):
     clock: str
     to_flash: str
     from_flash: str
-
-
-def _bare(name: str) -> str:
-    return "".join(name.lower().split()).replace("pin", ":")
 
 
 class Pinout:

@@ -32,7 +32,10 @@ def show_room(summary: Summary) -> int:
 
 
 def show_target(summary: Summary) -> Target:
-    """From a plan's summary or a build's report. Stored shows hold this, so it must not change."""
+    """What a show must match on this board, from a plan's summary or a build's report.
+
+    Stored shows hold it, so it must never change for a layout.
+    """
     link, color = summary["link"], summary["color"]
     has = {
         Feature.LZ4: link["compression"],

@@ -57,9 +57,9 @@ class ServedBoard(ABC):
         self._cable = cables[0]
         self._error: Exception | None = None
         self._stop = threading.Event()
-        self._errands: SimpleQueue[tuple[Callable[[], None], threading.Event]] = SimpleQueue()
+        self._calls: SimpleQueue[tuple[Callable[[], None], threading.Event]] = SimpleQueue()
         self._threads_left = threading.Semaphore(len(other_steps))
-        for step in (self._step_after_errands, *other_steps):
+        for step in (self._step_after_calls, *other_steps):
             name = type(self).__name__
             thread = threading.Thread(target=self._run, args=(step,), name=name, daemon=True)
             thread.start()
@@ -165,10 +165,10 @@ class ServedBoard(ABC):
         for cable in self._cables:
             cable.stall(seconds)
 
-    def _between_steps(self, errand: Callable[[], None]) -> None:
-        """Has the board's own thread run `errand`, and waits for that."""
+    def _between_steps(self, call: Callable[[], None]) -> None:
+        """Has the board's own thread run `call`, and waits for that."""
         done = threading.Event()
-        self._errands.put((errand, done))
+        self._calls.put((call, done))
         while not (done.wait(_LOOK_SECONDS) or self._stop.is_set()):
             pass
         self.check()
@@ -182,10 +182,10 @@ class ServedBoard(ABC):
             self.monitor.note_replies(replies)
             self._cable.send(replies)
 
-    def _step_after_errands(self) -> None:
-        while not self._errands.empty():
-            errand, done = self._errands.get()
-            errand()
+    def _step_after_calls(self) -> None:
+        while not self._calls.empty():
+            call, done = self._calls.get()
+            call()
             done.set()
         self._step()
 

@@ -21,7 +21,7 @@ class Image(NamedTuple):
 
 
 def make_image(build: Build) -> Image:
-    """Without `[standalone]` that is the bitstream itself. It refuses a show that is not right."""
+    """The file to write: without `[standalone]`, the bitstream itself. It refuses a wrong show."""
     path = build.folder / SHOW_FILE
     has_show = path.exists() or path.is_symlink()
     if not build.report.get("standalone"):

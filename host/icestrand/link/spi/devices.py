@@ -21,7 +21,7 @@ class SpiDevice(NamedTuple):
 
 
 def open_device(choice: str | Stream | None, board: Answer, timeout: float) -> SpiDevice:
-    """It opens nothing unless the board's description says that the board listens there."""
+    """Opens the chosen device, but only if the board's description says that it listens there."""
     spi = board.description.layout.settings.spi
     if not spi:
         raise LinkError("it was built without SPI. Add [spi], then build and flash again.")

@@ -83,7 +83,7 @@ class FtdiSpi:
             dispose_resources(self._device)
 
     def _claim(self) -> None:
-        """pyftdi resets a channel before it claims it, which would spoil a programmer's work."""
+        """Claims the channel. pyftdi would reset it first, which spoils a programmer's work."""
         from usb.util import claim_interface
 
         with suppress(OSError, NotImplementedError):  # macOS refuses, and has no need of it
@@ -93,7 +93,7 @@ class FtdiSpi:
 
 
 def _find_chip(serial_port: str) -> Any:
-    """Chips may share a serial number or have none, so they are told apart by their sockets."""
+    """The USB device of a serial port. It goes by the socket, since serial numbers may repeat."""
     ports = usb_serial_ports()
     port = next(
         (each for each in ports if _device_of(each.device) == _device_of(serial_port)), None
@@ -131,7 +131,7 @@ def _chips(vendor: int, product: int) -> list[Any]:
 
 
 def _device_of(name: str) -> str:
-    """A port has other names too: links on Linux, and a twin on macOS."""
+    """One name for a port that has several: links on Linux, and a tty. twin on macOS."""
     return os.path.realpath(name).replace("/dev/tty.", "/dev/cu.")
 
 

@@ -28,7 +28,7 @@ _log = logging.getLogger(__name__)
 _PROBE_SECONDS = 0.001
 _SHORTEST_PROBE_BYTES = 256
 _MOST_UNANSWERED_POLLS = 4
-_SIMULATED_PATIENCE = 0.9  # of the timeout
+_SIMULATED_SILENCE_SHARE = 0.9  # of the timeout, after which a simulated board counts as silent
 # Each error adds one to a score, and each request takes a little off. So it rises from 5% on.
 _MOST_ERRORS = 3
 _FORGIVEN_BY_A_REQUEST = 0.05
@@ -67,7 +67,10 @@ class _Lapse(Enum):
 
 
 class SpiLink:
-    """One board's SPI. Its worker calls `steer` with the crew's lock held, and `tend` without."""
+    """One board's SPI.
+
+    Its worker calls `steer` with the crew's lock held, and `open_or_close` without.
+    """
 
     def __init__(self, choice: SpiChoice, timeout: float) -> None:
         self.device: SpiDevice | None = None
@@ -81,7 +84,7 @@ class SpiLink:
         self._retry_at = -inf
         self._status: Status | None = None  # when errors were last counted
         self._counted = 0  # the requests that had been answered by then
-        self._errors = 0.0
+        self._error_score = 0.0
         self._open_failure = ""
         self._lapse, self._cause, self._lapsed_at = _Lapse.FAULT, "", -inf
         self._lapse_times: list[float] = []
@@ -120,7 +123,7 @@ class SpiLink:
             self._watch(sender, now)
         sender.is_held = self._state not in (_State.UNUSED, _State.ON_UART, _State.ON_SPI)
 
-    def tend(self) -> bool:
+    def open_or_close(self) -> bool:
         """Opens or closes the device, which takes a while. True if `steer` is due again."""
         if self._state is _State.OPENING:
             assert self._choice is not False
@@ -150,7 +153,7 @@ class SpiLink:
         description = self._board.description.over_spi(self.device.hz)
         size = max(_SHORTEST_PROBE_BYTES, round(_PROBE_SECONDS / description.byte_seconds))
         self._state, self._status = _State.PROBING, sender.status
-        self._errors, self._counted = 0, sender.acknowledged
+        self._error_score, self._counted = 0, sender.acknowledged
         self._awaited = sender.move_to_spi(description, Random(0).randbytes(size), now)
 
     def _watch(self, sender: Sender, now: float) -> None:
@@ -165,7 +168,7 @@ class SpiLink:
         elif self.under_test is Wire.UART:
             sender.move_to_uart(now)
             self._state = _State.ON_UART
-        elif self._count_errors(sender) > (0 if is_probing else _MOST_ERRORS):
+        elif self._update_error_score(sender) > (0 if is_probing else _MOST_ERRORS):
             cause = f"packets that are sent by SPI keep arriving damaged. {_SHORTER_WIRES}"
             self._fall_back(_Lapse.FAULT, cause, sender, now)
         elif is_probing:
@@ -175,21 +178,27 @@ class SpiLink:
             )
 
     def _is_silent(self, sender: Sender, now: float) -> bool:
-        """Polls are counted, since none is made while USB stalls or the computer sleeps."""
+        """Whether requests by SPI go unanswered.
+
+        It counts polls and not seconds, since none is made while USB stalls or the computer sleeps.
+        """
         if self._board.port.simulated:  # it may run far slower than real time
-            return sender.health.silent_seconds > _SIMULATED_PATIENCE * self._timeout
+            return sender.health.silent_seconds > _SIMULATED_SILENCE_SHARE * self._timeout
         return sender.unanswered_polls > _MOST_UNANSWERED_POLLS and sender.is_late(now)
 
-    def _count_errors(self, sender: Sender) -> float:
-        """Frames that come too fast count too, since a clock above its stated rate causes them."""
+    def _update_error_score(self, sender: Sender) -> float:
+        """Updates the score of errors, and returns it.
+
+        Frames that come too fast count too, since a clock above its stated rate causes them.
+        """
         assert self._status
         before, self._status = self._status, sender.status
         answered, self._counted = sender.acknowledged - self._counted, sender.acknowledged
-        self._errors = max(0, self._errors - answered * _FORGIVEN_BY_A_REQUEST)
+        self._error_score = max(0, self._error_score - answered * _FORGIVEN_BY_A_REQUEST)
         if not self.under_test:
             counters = "link_errors", "frames_dropped"
-            self._errors += any(counter_rise(name, before, self._status) for name in counters)
-        return self._errors
+            self._error_score += any(counter_rise(name, before, self._status) for name in counters)
+        return self._error_score
 
     def _fall_back(self, lapse: _Lapse, cause: str, sender: Sender, now: float) -> None:
         _log.info("%s: back to the UART: %s", self._name, cause)

@@ -24,7 +24,7 @@ _PI_CLOCKS = {
 
 
 def check_is_spidev(path: str) -> None:
-    """Merely opening another device may do harm: a serial port then drives its pins."""
+    """Refuses any other device before it is opened, which makes a serial port drive its pins."""
     if "\0" in path or not Path(os.path.realpath(path)).name.startswith("spidev"):
         raise LinkError(
             f"{shorten(path)} is no SPI device. Name one such as /dev/spidev0.0, or a simulated "
@@ -67,7 +67,7 @@ class LinuxSpi:
         self._device.close()
 
     def _lock(self) -> None:
-        """The driver lets any number of programs open a device, and each may set its rate."""
+        """Keeps other programs out. The driver would let each open the device and set its rate."""
         import fcntl  # here, since Windows has none
 
         fcntl.flock(self._device.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB)

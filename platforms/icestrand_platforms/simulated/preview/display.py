@@ -147,11 +147,11 @@ class Display:
         self._show_has_played = True
         self._forget_table()
 
-    def note_hosts_header(self) -> None:
+    def note_header_from_host(self) -> None:
         if self._show_has_played:
             self._forget_table()
 
-    def note_hosts_request(self) -> None:
+    def note_request_from_host(self) -> None:
         self._show_has_played = False
 
     def _forget_table(self) -> None:

@@ -21,7 +21,9 @@ class Piece(NamedTuple):
 
 
 class Intake:
-    """`step` needs a thread of its own, since the model takes milliseconds over a video frame.
+    """Takes a host's bytes from the cable, and notes when each piece went onto the line.
+
+    `step` needs a thread of its own, since the model takes milliseconds over a video frame.
 
     A real chip is never late, but this thread can be. If the line ran dry while the host had more
     for it, this goes on as if it had woken in time.

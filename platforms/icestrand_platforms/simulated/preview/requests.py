@@ -108,7 +108,7 @@ class Dispatcher:
         may_overflow |= is_block and self._design.layout.settings.spi is not None
         job = _Job(kind, began_at=now, skipped=skipped, may_overflow=may_overflow)
         if len(head) >= HEADER_BYTES and head[0] == VERSION and head[2] != SHOW_TAG:
-            self._display.note_hosts_header()
+            self._display.note_header_from_host()
         job.skipped |= kind == Request.TABLE and self._display.stored_frame_waits
         if not body or job.skipped:
             return job
@@ -202,7 +202,7 @@ class Dispatcher:
         self._replier.status_due = True
         self._display.hear(now)
         if packet.tag != SHOW_TAG:
-            self._display.note_hosts_request()
+            self._display.note_request_from_host()
         if refusal := self._refusal(job, packet, frame):
             status.refusal = refusal
             status.requests_refused += 1
