@@ -96,7 +96,7 @@ class FrameCoder:
         return bool(description.spi_hz) and description.noise_bytes <= description.slot_bytes
 
     def _as_lz4(self, frame: bytes) -> Coded | None:
-        """The frame as an LZ4 block. None if the board's queue may overflow, which takes SPI."""
+        """The frame as an LZ4 block. None if SPI would bring it too fast for the board's queue."""
         description = self.description
         block = lz4.block.compress(frame, store_size=False)
         pad = lz4_worst_padding(len(frame), len(block), description)

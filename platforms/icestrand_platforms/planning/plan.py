@@ -67,8 +67,8 @@ def make_plan(source: LayoutLike) -> Plan:
         baud=_baud(layout, _usb_chip(layout, board), pll.hz),
         compression=settings.compression is not False,
         video=settings.compression is not False,
-        clocks=list(wiring.clocks.values()),
-        registers=list(wiring.registers.values()),
+        clocks=tuple(map(tuple, wiring.clocks.values())),
+        registers=tuple(map(tuple, wiring.registers.values())),
     )
     try:
         design, notes = _settle(design, wiring, device), []

@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import tempfile
 import weakref
+from functools import lru_cache
 from importlib.metadata import version
 from importlib.resources import files
 from math import ceil
@@ -38,8 +39,7 @@ class CompiledEngine:
     def __init__(
         self, design: Design, compiler: str, progress: Progress = quiet, *, flash: bytes = b""
     ) -> None:
-        text = rtlil.convert(VirtualChip(design), name="chip", emit_src=False)
-        path = _library(text, compiler, progress)
+        path = _library(_chip_rtlil(design), compiler, progress)
         try:
             library = ctypes.CDLL(str(path))
         except OSError as error:
@@ -67,6 +67,13 @@ class CompiledEngine:
         if changes < 0:  # as Amaranth's own simulator reports it
             raise AssertionError(self._failure(self._simulation).decode().strip())
         return times[:changes], words[:changes].view(np.uint8)
+
+
+@lru_cache(maxsize=32)
+def _chip_rtlil(design: Design) -> str:
+    """The gateware as text. That takes a second, and tests start the same board again and again."""
+    text: str = rtlil.convert(VirtualChip(design), name="chip", emit_src=False)
+    return text
 
 
 def _library(text: str, compiler: str, progress: Progress) -> Path:

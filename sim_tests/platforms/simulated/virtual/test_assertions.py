@@ -15,7 +15,8 @@ from sim_tests.support.lockstep import compiled, drain, interpreted
 def test_a_broken_rule_fails_the_simulation(make_rig, monkeypatch):
     # At 12 Mbaud, bytes come 40 cycles apart.
     monkeypatch.setattr("icestrand_gateware.link.packets.BODY_SPACING", 42)
-    rig = make_rig(TINY)
+    # Its own name keeps this gateware apart from the sound one, which is remembered by its layout.
+    rig = make_rig(TINY | {"name": "broken"})
     rig.to_board.write(encode(Packet(Request.FRAME, 1, bytes(10))))
     with pytest.raises(AssertionError, match="received bytes must be 50 cycles apart"):
         drain(rig)
