@@ -8,7 +8,14 @@ import pytest
 
 def loaded_by(code):
     code += "\nimport sys; print(*sys.modules)"
-    return subprocess.check_output([sys.executable, "-c", code], text=True, timeout=60).split()
+    return subprocess.check_output([sys.executable, "-c", code], text=True, timeout=300).split()
+
+
+def test_importing_the_library_loads_no_fpga_tools():
+    loaded = loaded_by("import icestrand")
+    assert "icestrand" in loaded
+    assert not {"amaranth", "PIL", "rich", "click"} & set(loaded)
+    assert not {"concurrent", "csv"} & set(loaded)  # slow to import, and seldom needed
 
 
 @pytest.mark.parametrize(

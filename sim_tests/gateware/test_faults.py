@@ -2,9 +2,16 @@ import pytest
 
 from sim_tests.support.faults import Campaign, SpiCampaign
 from sim_tests.support.layouts import MIXED
-from sim_tests.support.lockstep import compiled, flat, host, noise
+from sim_tests.support.lockstep import compiled, each_board_slow_on_gateware, flat, host, noise
 
 
+def test_each_fault_once_in_plain_frames_and_once_in_video():
+    campaign = Campaign(seed=1)
+    tally = campaign.run(2 * len(campaign.faults))
+    assert tally["resent by flush"] and tally["damage to a video frame"]
+
+
+@pytest.mark.slow
 def test_campaign():
     campaign = Campaign(seed=1)
     tally = campaign.run(20 * len(campaign.faults))
@@ -37,9 +44,10 @@ def test_skewed_baud_and_duty_cycle(rate, duty):
     assert flat(rig.refreshes[-1]) == flat(frames[-1])
 
 
-def test_flush_does_not_take_an_old_frame_for_a_lost_one_when_the_tags_wrap():
-    rig = compiled(MIXED)
-    with host(rig) as (leds, cable):
+@each_board_slow_on_gateware
+def test_flush_does_not_take_an_old_frame_for_a_lost_one_when_the_tags_wrap(board):
+    rig = board(MIXED)
+    with host(rig, eager=True) as (leds, cable):
         leds.show(noise(leds.strips, 1))
         for _ in range(254):
             leds.status()

@@ -11,6 +11,7 @@ from icestrand_gateware.frames.sequencer import Sequencer
 from icestrand_gateware.link.sources.flash import FlashReader
 from icestrand_gateware.ports import WRITE_SPACING
 from sim_tests.support.proofs import broken, holds
+from sim_tests.support.tools import slow_cases
 
 
 class NamedRam(wiring.Component):
@@ -47,7 +48,7 @@ def shown_is_never_written(framebuffer, folder, buffers):
     return holds(m, apart & only_back & ((written & dut.front_data) == 0), inputs, folder, 12)
 
 
-@pytest.mark.parametrize("buffers", [2, 3, 4])
+@pytest.mark.parametrize("buffers", [2, *slow_cases(3, 4)])
 def test_the_buffer_being_shown_is_never_written(tmp_path, buffers):
     assert shown_is_never_written(Framebuffer, tmp_path, buffers)
 
@@ -56,9 +57,11 @@ def test_the_buffer_being_shown_is_never_written(tmp_path, buffers):
     ("buffers", "old", "new"),
     [
         (2, "self.back.w_en & is_back", "self.back.w_en"),
-        (3, "back.eq(free)", "back.eq(spare)"),
-        (3, 'roles["spare"], picked)', 'roles["back"], picked)'),
-        (4, 'roles["previous"], picked)', 'roles["back"], picked)'),
+        *slow_cases(
+            (3, "back.eq(free)", "back.eq(spare)"),
+            (3, 'roles["spare"], picked)', 'roles["back"], picked)'),
+            (4, 'roles["previous"], picked)', 'roles["back"], picked)'),
+        ),
     ],
 )
 def test_the_buffer_proof_fails_on_a_broken_framebuffer(tmp_path, buffers, old, new):
@@ -85,6 +88,7 @@ def test_no_body_writes_past_the_frame(tmp_path):
     assert writes_stay_within_the_frame(Lz4Writer, tmp_path)
 
 
+@pytest.mark.slow
 def test_the_writing_proof_fails_on_a_broken_writer(tmp_path):
     careless = broken(Lz4Writer, "got_literal & ~full & ~malformed", "got_literal & ~malformed")
     assert not writes_stay_within_the_frame(careless, tmp_path, size=1)
@@ -100,7 +104,7 @@ def swaps_only_between_refreshes(sequencer, folder, continuous):
     return holds(m, claim, [ending, dut.taken, dut.silent, dut.repeat, dut.fading], folder, 20)
 
 
-@pytest.mark.parametrize("continuous", [False, True])
+@pytest.mark.parametrize("continuous", [False, *slow_cases(True)])
 def test_buffers_swap_only_between_refreshes(tmp_path, continuous):
     assert swaps_only_between_refreshes(Sequencer, tmp_path, continuous)
     hasty = broken(Sequencer, 'm.next = "START"', 'm.next = "CHOOSE"')
@@ -135,6 +139,7 @@ def test_the_flash_is_never_written_or_erased(tmp_path):
     assert commands_only_wake_and_read(FlashReader, tmp_path)
 
 
+@pytest.mark.slow
 def test_the_flash_proof_fails_on_a_reader_that_erases(tmp_path):
     # With no pause, the command comes soon enough to be found from power-up.
     erasing = broken(

@@ -5,21 +5,25 @@ import pytest
 
 from icestrand_platforms.planning.plan import make_plan
 from icestrand_platforms.planning.summary import summarize
+from sim_tests.support.cable_faults import start_seconds
 from sim_tests.support.layouts import MIXED, WIDE, layout, strip
-from sim_tests.support.lockstep import compiled, flat, host, noise
-
-
-def solid(strips, seed):
-    return [np.full((s.length, s.channels), seed + 1, np.uint8) for s in strips]
+from sim_tests.support.lockstep import (
+    compiled,
+    each_board_slow_on_gateware,
+    flat,
+    host,
+    noise,
+    solid,
+)
 
 
 def alternating(strips, seed):
     return (noise if seed % 3 else solid)(strips, seed)
 
 
-def stream(source, make, count, buffer_bytes=None):
+def stream(source, make, count, buffer_bytes=None, board=compiled):
     """The seconds from each frame's `show`, and from the frame before, to its first pulse."""
-    rig = compiled(source, latency=0.016)
+    rig = board(source, latency=0.016)
     with host(rig) as (leds, cable):
         cable.buffer_bytes = buffer_bytes or cable.buffer_bytes
         frames, calls = [make(leds.strips, seed) for seed in range(count)], []
@@ -29,7 +33,7 @@ def stream(source, make, count, buffer_bytes=None):
         leds.flush()
         assert leds.status().frames_dropped == 0
     assert [flat(each) for each in rig.refreshes[1:]] == [flat(frame) for frame in frames]
-    starts = np.array([refresh[0].start_ns for refresh in rig.refreshes[1:]]) * 1e-9
+    starts = start_seconds(rig.refreshes[1:])
     return starts - calls, np.diff(starts)
 
 
@@ -43,8 +47,9 @@ def test_noise_runs_at_the_planned_rate_with_no_gap_and_no_lag(source, count):
     assert lags.max() < 3 * planned + 0.016
 
 
-def test_frames_that_compress_run_at_the_strips_rate():
-    lags, intervals = stream(WIDE, solid, 40)
+@each_board_slow_on_gateware
+def test_frames_that_compress_run_at_the_strips_rate(board):
+    lags, intervals = stream(WIDE, solid, 40, board=board)
     strips_seconds = 64 * 24 * 58 / 48e6 + 300e-6
     assert strips_seconds < intervals.mean() < 1.03 * strips_seconds
     assert lags.max() < 3 * intervals.mean() + 0.016
@@ -59,7 +64,7 @@ def test_no_lag_builds_up_in_a_driver_that_buffers_without_end():
 @pytest.mark.slow
 def test_a_block_that_ends_in_a_long_match_does_not_crowd_out_the_next():
     def half_black(strips, seed):
-        return noise(strips[:13], seed) + solid(strips[13:], -1)
+        return noise(strips[:13], seed) + [0 * pixels for pixels in solid(strips[13:], seed)]
 
     _, intervals = stream(layout(strip(length=400, count=24)), half_black, 3)
     assert intervals.mean() < 0.62 * 24 * 1200 / 1.2e6

@@ -11,8 +11,15 @@ from icestrand_platforms.simulated.virtual.spi import CLOCK, DATA, DESELECTED
 from sim_tests.support import video_code, wire
 from sim_tests.support.benches import simulate
 from sim_tests.support.layouts import PAIR, WIRED, layout, strip
-from sim_tests.support.lockstep import compiled, modelled, run
+from sim_tests.support.lockstep import (
+    compiled,
+    each_board,
+    each_board_slow_on_gateware,
+    frames_of,
+    run,
+)
 from sim_tests.support.stored_shows import show_bytes, timed
+from sim_tests.support.tools import slow_cases
 
 BARE = WIRED | {"link": {"compression": False}}
 LONG = layout(strip(length=395, count=8, order="rgb"), spi={})
@@ -25,8 +32,6 @@ WIRED_SIGN = layout(
 SIZE = 48
 SLOT = 0.0005  # seconds, which is longer than a refresh
 
-each_board = pytest.mark.parametrize("board", [compiled, modelled])
-
 
 def awake(board, source):
     rig = board(source)
@@ -34,10 +39,6 @@ def awake(board, source):
     rig.refreshes.clear()
     rig.replies.clear()
     return rig
-
-
-def frames_of(rig):
-    return [b"".join(shown.pixels.tobytes() for shown in each) for each in rig.refreshes]
 
 
 def settle(rig, seconds=SLOT):
@@ -67,7 +68,7 @@ def test_every_kind_of_frame_arrives_and_is_answered_on_the_uart(board):
 
 
 @each_board
-@pytest.mark.parametrize("source", [WIRED, BARE], ids=["backlog", "none"])
+@pytest.mark.parametrize("source", [WIRED, *slow_cases(BARE)], ids=["backlog", "none"])
 def test_the_wires_can_take_turns(board, source):
     rig, rng = awake(board, source), random.Random(2)
     frames = [rng.randbytes(SIZE) for _ in range(4)]
@@ -78,8 +79,8 @@ def test_the_wires_can_take_turns(board, source):
     assert wire.reports(rig.replies)[-1].link_errors == 0
 
 
-@pytest.mark.parametrize("sampling_duty", [0.4, 0.5, 0.6])
-@pytest.mark.parametrize("duty", [0.4, 0.5, 0.6])
+@pytest.mark.parametrize("sampling_duty", [0.4, *slow_cases(0.5), 0.6])
+@pytest.mark.parametrize("duty", [0.4, *slow_cases(0.5), 0.6])
 def test_any_clock_with_jitter_and_lopsided_halves(duty, sampling_duty):
     rig, rng = awake(compiled, WIRED), random.Random(3)
     line = rig.to_spi
@@ -116,7 +117,7 @@ def floating(rng, steps, select):
     )
 
 
-@pytest.mark.parametrize("source", [WIRED, BARE], ids=["backlog", "none"])
+@pytest.mark.parametrize("source", [WIRED, *slow_cases(BARE)], ids=["backlog", "none"])
 @pytest.mark.parametrize("bit_cycles", [0.5, 1, 1.6, 5])
 def test_floating_inputs_show_nothing_and_leave_the_uart_working(source, bit_cycles):
     rig, rng = awake(compiled, source), random.Random(5)
@@ -148,7 +149,7 @@ def test_noise_makes_no_two_bytes_closer_than_promised(pause):
     assert np.diff(np.flatnonzero(valid)).min() >= SpiReceiver.byte_spacing
 
 
-@each_board
+@each_board_slow_on_gateware
 def test_bytes_on_both_wires_at_once_never_show_a_wrong_frame(board):
     rig, rng = awake(board, WIRED), random.Random(6)
     for lead in range(0, 900, 47):
@@ -161,7 +162,7 @@ def test_bytes_on_both_wires_at_once_never_show_a_wrong_frame(board):
         rig.refreshes.clear()
 
 
-@each_board
+@each_board_slow_on_gateware
 def test_a_block_that_overflows_the_queue_is_dropped_and_counted(board):
     rig, rng = board(LONG), random.Random(7)
     # The wire brings all the noise while the one long match is still being copied.

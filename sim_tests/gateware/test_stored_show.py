@@ -10,7 +10,16 @@ import pytest
 
 from sim_tests.support import video_code, wire
 from sim_tests.support.layouts import PAIR, SIGN, layout
-from sim_tests.support.lockstep import compiled, drain, host, interpreted, modelled, run
+from sim_tests.support.lockstep import (
+    compiled,
+    drain,
+    each_board,
+    each_board_slow_on_gateware,
+    frames_of,
+    host,
+    interpreted,
+    run,
+)
 from sim_tests.support.stored_shows import HEADER_BYTES, TAG, show_bytes, timed, untimed
 
 RESUME_AFTER = SIGN["standalone"]["resume_after"]
@@ -18,8 +27,6 @@ SMOOTH_SIGN = SIGN | {"color": {"interpolate": True}}
 BARE_SIGN = layout(PAIR, standalone={}, link={"compression": False})
 SIZE = 48
 BLACK = bytes(SIZE)
-
-each_board = pytest.mark.parametrize("board", [compiled, modelled])
 
 
 def picture(number):
@@ -60,10 +67,6 @@ def start(tmp_path):
     return start
 
 
-def frames_of(rig):
-    return [b"".join(shown.pixels.tobytes() for shown in each) for each in rig.refreshes]
-
-
 def numbers_of(rig):
     """Each refresh's picture, with 0 for black. A frame that is neither raises KeyError."""
     numbers = {picture(number): number for number in range(1, 40)} | {BLACK: 0}
@@ -88,7 +91,7 @@ def test_it_plays_from_power_up_keeps_each_frames_time_and_loops(start, board):
     assert not rig.replies
 
 
-@each_board
+@each_board_slow_on_gateware
 def test_late_frames_shorten_the_next_long_one(start, board):
     hasty = [plain(number, 0) for number in range(2, 12)]
     rig = start(board, BARE_SIGN, show_bytes([plain(1, 2), *hasty, plain(12, 8)]))
@@ -104,7 +107,7 @@ def test_amaranths_simulator_plays_it_too(start):
     assert numbers_of(rig) == [0, 1]
 
 
-@each_board
+@each_board_slow_on_gateware
 def test_a_host_takes_over_keeps_the_board_and_hands_it_back(start, board):
     rig = start(board, SIGN, show_bytes([plain(1, 4), plain(2, 4), plain(3, 4)]))
     run(rig, 0.006)
@@ -121,7 +124,7 @@ def test_a_host_takes_over_keeps_the_board_and_hands_it_back(start, board):
     assert milliseconds_of(rig)[5] / 1000 - left_at == pytest.approx(RESUME_AFTER, abs=0.003)
 
 
-@each_board
+@each_board_slow_on_gateware
 def test_a_host_that_was_stalled_gets_its_frame_back(start, board):
     rig = start(board, SIGN, show_bytes([plain(1, 100)]))
     with host(rig) as (leds, cable):
@@ -134,7 +137,7 @@ def test_a_host_that_was_stalled_gets_its_frame_back(start, board):
         assert leds._boards.frames_shown == 1
 
 
-@each_board
+@each_board_slow_on_gateware
 def test_stray_bytes_cost_one_frame_and_no_time(start, board):
     rig = start(board, SIGN, show_bytes([plain(number, 15) for number in range(1, 6)]))
     run(rig, 0.02)
@@ -167,7 +170,7 @@ def test_a_stray_byte_at_a_packets_end_is_not_taken_for_a_host(start):
     assert [spares_the_packet(end + late) for late in range(-4, 4)] == 4 * [False] + 4 * [True]
 
 
-@each_board
+@each_board_slow_on_gateware
 def test_each_press_steps_one_scene_on(start, board):
     # Behind a scene's last frame, the board is reading the next scene already.
     scenes = [plain(1, 65_535), plain(9, 1)], [plain(2, 65_535)], [plain(3, 65_535)]
@@ -179,6 +182,7 @@ def test_each_press_steps_one_scene_on(start, board):
         assert numbers_of(rig) == wanted
 
 
+@pytest.mark.slow
 def test_a_glitch_or_a_stuck_button_is_no_press(start):
     rig = start(compiled, SIGN, show_bytes([plain(1, 60_000)], [plain(2, 60_000)]))
     for down, seconds in ((True, 0.015), (False, 0.015), (True, 0.005), (False, 0.015)):
@@ -218,7 +222,7 @@ def check_bad_flash(start, board, data):
 GOOD = show_bytes(coded_scene(1, 1, 1, 1), coded_scene(11, 1, 1, 1))
 
 
-@each_board
+@each_board_slow_on_gateware
 @pytest.mark.parametrize(
     "data", [b"", bytes(1000), b"\xa1" * 1000, random.Random(1).randbytes(999)], ids=len
 )
@@ -226,13 +230,18 @@ def test_a_flash_with_no_show_stays_dark_and_lets_a_host_in(start, board, data):
     assert check_bad_flash(start, board, data) == [0]
 
 
-@each_board
+@each_board_slow_on_gateware
 @pytest.mark.parametrize(
     "seeds", [range(8), pytest.param(range(8, 80), marks=pytest.mark.slow)], ids=str
 )
 def test_a_damaged_show_has_no_wrong_frame_and_lets_a_host_in(start, board, seeds):
     shown = [check_bad_flash(start, board, damaged(GOOD, random.Random(seed))) for seed in seeds]
     assert max(map(len, shown)) > 4 and len({tuple(each) for each in shown}) > 3
+
+
+def test_the_gateware_lets_a_host_in_after_a_cut_show_and_after_none(start):
+    assert check_bad_flash(start, compiled, GOOD[: len(GOOD) // 3])[:2] == [0, 1]
+    assert check_bad_flash(start, compiled, b"") == [0]
 
 
 def distinct(frames):
@@ -271,7 +280,7 @@ def with_bad_check(record):
     return record[:-2] + bytes([record[-2] % 255 + 1, 0])
 
 
-@each_board
+@each_board_slow_on_gateware
 def test_damage_that_destroys_a_scenes_table_does_not_bring_back_the_one_before(start, board):
     dim = [untimed(wire.TABLE, table(0.25)), with_bad_check(untimed(wire.TABLE, b"a frame's body"))]
     scenes = [untimed(wire.TABLE, table(1)), grey(30, 2)], [*dim, grey(200, 50)]
@@ -280,7 +289,7 @@ def test_damage_that_destroys_a_scenes_table_does_not_bring_back_the_one_before(
     assert greys_of(rig) == [0, 30]
 
 
-@each_board
+@each_board_slow_on_gateware
 def test_damage_that_looks_like_a_host_does_not_give_a_host_the_shows_table(start, board):
     stranger = with_bad_check(b"\x54" + wire.packet(wire.PROBE, 7)[2:])
     scene = [stranger, untimed(wire.TABLE, table(1)), grey(30, 50), grey(30, 1)]
@@ -291,7 +300,7 @@ def test_damage_that_looks_like_a_host_does_not_give_a_host_the_shows_table(star
     assert greys_of(rig) == [0, 30]
 
 
-@each_board
+@each_board_slow_on_gateware
 def test_a_hosts_table_leaves_a_frame_that_waits_its_own(start, board):
     scenes = [
         [untimed(wire.TABLE, table(scale)), grey(value, milliseconds)]

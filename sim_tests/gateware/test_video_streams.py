@@ -5,26 +5,22 @@ from itertools import islice
 import pytest
 
 from sim_tests.support import wire
-from sim_tests.support.layouts import MIXED, REPEATING, SMOOTH, layout, strip
+from sim_tests.support.layouts import FULL, MIXED, REPEATING, SMOOTH, layout, strip
 from sim_tests.support.lockstep import (
     compiled,
     drain,
+    each_board,
+    each_board_slow_on_gateware,
     flat,
     footage,
     host,
     is_black,
     modelled,
+    record_writes,
     requests_in,
     run,
 )
-
-FULL = layout(strip(length=900, count=24))
-
-
-def record(cable):
-    written = bytearray()
-    cable.tamper = lambda data: written.extend(data) or data
-    return written
+from sim_tests.support.tools import slow_cases
 
 
 def predicted(written):
@@ -35,7 +31,7 @@ def stream(rig, count, source=None):
     with host(rig, source) as (leds, cable):
         frames = list(islice(footage(leds.strips, seed=1), count))
         rig.refreshes.clear()
-        written = record(cable)
+        written = record_writes(cable)
         for frame in frames:
             leds.show(frame)
         leds.flush()
@@ -60,6 +56,7 @@ def test_white_only_five_channel_and_16_bit_strips():
     assert list(map(flat, rig.refreshes)) == list(map(flat, frames))
 
 
+@pytest.mark.slow
 def test_with_dither_and_interpolation():
     """With no gamma, the last frame comes out as it is. It builds on all those before."""
     rig = compiled(SMOOTH)
@@ -89,9 +86,9 @@ def test_a_frame_that_comes_early_waits_for_the_one_that_it_builds_on():
     assert list(map(flat, rig.refreshes)) == list(map(flat, frames))
 
 
-@pytest.mark.parametrize("make", [compiled, modelled])
-def test_a_flood_is_given_up_and_counted_rather_than_lose_bytes(make):
-    rig = make(MIXED)
+@each_board
+def test_a_flood_is_given_up_and_counted_rather_than_lose_bytes(board):
+    rig = board(MIXED)
     with host(rig) as (leds, cable):
         frames = list(islice(footage(leds.strips, seed=2), 40))
         rig.refreshes.clear()
@@ -108,15 +105,14 @@ def test_a_flood_is_given_up_and_counted_rather_than_lose_bytes(make):
 @pytest.mark.parametrize(
     "spoil",
     [
-        lambda data: b"",
-        lambda data: bytes(len(data)),
+        *slow_cases(lambda data: b"", lambda data: bytes(len(data))),
         lambda data: data[:500] + data[501:],
     ],
     ids=["lost", "silenced", "damaged"],
 )
-@pytest.mark.parametrize("make", [modelled, pytest.param(compiled, marks=pytest.mark.slow)])
-def test_a_full_board_is_right_again_within_100_ms(make, spoil):
-    rig = make(FULL, latency=0.016)
+@each_board_slow_on_gateware
+def test_a_full_board_is_right_again_within_100_ms(board, spoil):
+    rig = board(FULL, latency=0.016)
     with host(rig, nap=0.001) as (leds, cable):
         frames = list(islice(footage(leds.strips, seed=3), 7))
         for number, frame in enumerate(frames):
@@ -131,23 +127,24 @@ def test_a_full_board_is_right_again_within_100_ms(make, spoil):
     assert late < 0.1
 
 
-def test_the_last_frame_after_a_reset_is_sent_again_with_no_flush():
-    rig = compiled(MIXED, latency=0.016)
+@each_board_slow_on_gateware
+def test_the_last_frame_after_a_reset_is_sent_again_with_no_flush(board):
+    rig = board(MIXED, latency=0.016)
     with host(rig) as (leds, cable):
         first, second = islice(footage(leds.strips, seed=4), 2)
         leds.show(first)
         leds.flush()
         rig.reset()
-        written = record(cable)
+        written = record_writes(cable)
         leds.show(second)
         run(rig, 0.06)
     assert predicted(written) == 1
     assert flat(rig.refreshes[-1]) == flat(second)
 
 
-@pytest.mark.parametrize("make", [modelled, pytest.param(compiled, marks=pytest.mark.slow)])
-def test_a_board_that_has_gone_dark_holds_no_base(make):
-    rig = make(REPEATING)
+@each_board_slow_on_gateware
+def test_a_board_that_has_gone_dark_holds_no_base(board):
+    rig = board(REPEATING)
     rig.to_board.write(wire.packet(wire.FRAME, 5, bytes(range(rig.design.frame_bytes))))
     refusals = []
     for seconds in (0.06, 0.12):

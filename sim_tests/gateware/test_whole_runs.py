@@ -7,7 +7,16 @@ import pytest
 
 from icestrand_contract.chips.table import CHIPS, ClockedFormat
 from sim_tests.support.layouts import MIXED, TINY, layout, strip
-from sim_tests.support.lockstep import compiled, flat, host, interpreted, is_black, noise, run
+from sim_tests.support.lockstep import (
+    compiled,
+    each_board_slow_on_gateware,
+    flat,
+    host,
+    interpreted,
+    is_black,
+    noise,
+    run,
+)
 
 
 def streams_whole_frames(rig, count=2):
@@ -126,8 +135,9 @@ def test_blank_after_silence_and_light_again():
             assert rig.refreshes[-1][0].start_ns * 1e-9 - heard == pytest.approx(0.005, abs=0.0002)
 
 
-def test_without_blank_after_the_last_frame_stays():
-    rig = compiled(MIXED)
+@each_board_slow_on_gateware
+def test_without_blank_after_the_last_frame_stays(board):
+    rig = board(MIXED)
     with host(rig) as (leds, _):
         leds.show(noise(leds.strips, 1))
     run(rig, 0.05)

@@ -6,11 +6,11 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 from contextlib import contextmanager
 
 import numpy as np
 import pytest
+import serial
 
 import icestrand
 from icestrand import LinkError
@@ -19,6 +19,7 @@ from icestrand_platforms import PreviewBoard
 from sim_tests.support.bridge_rigs import until
 from sim_tests.support.layouts import WIDE
 from sim_tests.support.lockstep import host, hosts, is_black, modelled, noise, sender_of
+from sim_tests.support.usb_rigs import shorten_timeout
 
 TIMEOUT = 2
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
@@ -123,12 +124,11 @@ def program(board, text):
     """Runs it with `leds` open and a lit `frame`, and goes on once it has printed a line."""
     opening = """
 import signal, sys, icestrand
-signal.signal(signal.SIGINT, signal.default_int_handler)
-leds = icestrand.connect(sys.argv[1], timeout=float(sys.argv[2]))
+leds = icestrand.connect(sys.argv[1], timeout=100)
 frame = leds.frame()
 frame.channels[:] = 9
 """
-    command = [sys.executable, "-X", "dev", "-c", opening + text, board.port, str(TIMEOUT)]
+    command = [sys.executable, "-X", "dev", "-c", opening + text, board.port]
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     with subprocess.Popen(command, text=True, **pipes) as process:
         try:
@@ -153,7 +153,14 @@ def test_a_program_that_ends_without_closing_waits_for_its_frame():
 @posix
 @pytest.mark.parametrize("stalled", [False, True], ids=["streaming", "stalled"])
 def test_ctrl_c_prints_only_the_programs_own_traceback(stalled):
-    text = "print(flush=True)\nwhile True: leds.show(frame)"
+    text = """
+def interrupt(*_):
+    leds._boards.members[0].worker.sender.health._timeout = 0.2  # for the wait at its exit
+    raise KeyboardInterrupt
+signal.signal(signal.SIGINT, interrupt)
+print(flush=True)
+while True: leds.show(frame)
+"""
     with PreviewBoard(WIDE) as board, program(board, text) as process:
         until(lambda: board.last_frame()[0].any())
         if stalled:
@@ -167,6 +174,10 @@ def test_ctrl_c_prints_only_the_programs_own_traceback(stalled):
 def test_a_program_that_is_suspended_for_longer_than_its_timeout_goes_on():
     text = """
 import select
+from icestrand.link.runtime import Runtime
+def an_hour_has_passed(*_, now=Runtime.now):
+    Runtime.now = lambda runtime: now(runtime) + 3600
+signal.signal(signal.SIGCONT, an_hour_has_passed)
 print(flush=True)
 while not select.select([sys.stdin], [], [], 0)[0]:
     leds.show(frame)
@@ -176,9 +187,9 @@ while not select.select([sys.stdin], [], [], 0)[0]:
         until(lambda: board.last_frame()[0].any())
         board.stall()  # so that it wakes with no reply waiting
         process.send_signal(signal.SIGSTOP)
-        time.sleep(TIMEOUT + 0.3)
+        os.waitpid(process.pid, os.WUNTRACED)
         process.send_signal(signal.SIGCONT)
-        board.pause(0.05)
+        board.pause(0.2)
         assert process.communicate("\n", timeout=60) == ("", "")
 
 
@@ -195,7 +206,7 @@ if child := os.fork():
     os.waitpid(child, 0)
     leds.flush()
 else:
-    signal.alarm(20)
+    signal.alarm(50)
     signal.signal(signal.SIGALRM, lambda *_: os._exit(os.write(2, b"the child waits")))
 """
     with PreviewBoard(WIDE) as board, program(board, text) as process:
@@ -204,8 +215,6 @@ else:
 
 
 def test_a_forgotten_connection_that_its_own_worker_collects_ends_with_its_frame_shown():
-    import serial
-
     with PreviewBoard(WIDE) as board:
         threads = set(threading.enumerate())
         port = Wedged(serial.serial_for_url(board.port, timeout=0))
@@ -237,7 +246,7 @@ def test_no_thread_descriptor_or_setting_is_left_behind(ending):
         if ending != "forget":
             leds.close()
         del leds
-    assert holdings() == before
+    until(lambda: holdings() == before)
 
 
 class Wedged:
@@ -248,23 +257,22 @@ class Wedged:
         self.wedged, self._cancelled = False, threading.Event()
 
     def write(self, data):
-        return self._write(data) if not self.wedged else self._cancelled.wait(60) and 0
+        return self._write(data) if not self.wedged else self._cancelled.wait(300) and 0
 
     def cancel_write(self):
         self._cancelled.set()
 
 
 def test_a_write_that_blocks_for_good_is_an_error_and_is_broken_off():
-    import serial
-
     with PreviewBoard(WIDE) as board:
         threads = set(threading.enumerate())
         port = Wedged(serial.serial_for_url(board.port, timeout=0))
-        leds = open_connection(port, timeout=TIMEOUT)
+        leds = open_connection(port, timeout=60)
         port.wedged = True
+        shorten_timeout(leds, 0.2)
         with pytest.raises(LinkError, match="has not answered"), leds:
             leds.show(leds.frame())
-        assert set(threading.enumerate()) == threads
+        until(lambda: set(threading.enumerate()) == threads)
 
 
 def test_a_fault_of_ours_in_the_worker_reaches_the_program():

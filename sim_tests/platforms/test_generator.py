@@ -45,6 +45,7 @@ def test_a_computer_that_cannot_run_the_tools_is_told_so(
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_all_but_the_tools_works_where_wasmtime_does_not_load(tmp_path):
     code = """if True:
         import sys

@@ -77,7 +77,9 @@ def heal(cable):
 
 
 def start_seconds(refreshes):
-    return np.array([next(iter(each)).start_ns for each in refreshes]) * 1e-9
+    """The model's refreshes know their start, which spares working out their pixels."""
+    starts = [(each if hasattr(each, "start_ns") else each[0]).start_ns for each in refreshes]
+    return np.array(starts) * 1e-9
 
 
 def skews_after_a_pause(source, scene, buffer_bytes, moment, seconds=0.01, count=8):

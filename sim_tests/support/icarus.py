@@ -13,8 +13,8 @@ from icestrand_platforms.planning.plan import make_plan
 from icestrand_platforms.simulated.virtual.rig import Rig
 
 from . import stored_shows, wire
-from .layouts import layout, strip
-from .lockstep import flat, host, is_black, noise, run
+from .layouts import SPI_PINS, layout, strip
+from .lockstep import flat, frames_of, host, is_black, noise, run
 from .tools import compile_with_cells, require
 
 PLAIN = layout(
@@ -37,7 +37,7 @@ FANNED_OUT_PINS = (4, 2, 43, 38, 34, 31, 9)
 ALL_SOURCES = layout(
     strip(length=2, count=2, order="rgb", latch_us=80),
     standalone={"button": "10"},
-    spi={"clock": "PMOD2 pin 1", "data": "PMOD2 pin 2", "select": "PMOD2 pin 3"},
+    spi=SPI_PINS,
 )
 CRYSTAL_PIN, RX_PIN = 35, 6
 
@@ -128,6 +128,5 @@ def check_all_sources(folder, verilog, connections):
         run(rig, 0.00125)
         rig.to_spi.write(wire.packet(wire.FRAME, 7, frames[2]))
         run(rig, 0.0003)
-    shown = [b"".join(each.pixels.tobytes() for each in refresh) for refresh in rig.refreshes]
-    assert shown == [bytes(12), *frames]
+    assert frames_of(rig) == [bytes(12), *frames]
     assert wire.reports(rig.replies)[-1][:4] == (7, 0, 0, 7)

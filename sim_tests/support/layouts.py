@@ -28,6 +28,7 @@ SMALL_TOML = 'board = "icebreaker"\n[[strips]]\nchip = "ws2812b"\nlength = 3\nco
 PAIR = strip(length=8, count=2, order="rgb", latch_us=80)
 SIGN = layout(PAIR, standalone={"resume_after": 0.03, "button": "10"}, link={"blank_after": 0.02})
 WIRED = layout(PAIR, spi={})
+SPI_PINS = {"clock": "PMOD2 pin 1", "data": "PMOD2 pin 2", "select": "PMOD2 pin 3"}
 TINY = layout(strip(length=2, latch_us=80), strip("sk6812-rgbw", 1, latch_us=80))
 REPEATING = TINY | {"link": {"blank_after": 0.1, "repeat_hz": 40}}
 MIXED = layout(
@@ -42,6 +43,7 @@ BRIEF = layout(
     strip("sk6812-rgbw", 2, latch_us=80),
     strip("sk9826", 12),
 )
+FULL = layout(strip(length=900, count=24))
 WIDE = layout(strip(length=64, count=24))
 SMOOTH = layout(
     strip(length=16, count=3, latch_us=80),

@@ -6,6 +6,7 @@ Nothing then depends on the computer's speed, so every run is the same and every
 from contextlib import contextmanager
 
 import numpy as np
+import pytest
 
 from icestrand import Connection
 from icestrand.boards.opening import open_boards
@@ -41,6 +42,12 @@ def modelled(layout, stored=None, **options):
     """The preview board's model in a rig's place: no gateware, and so fast at any size."""
     plan = make_plan(layout)
     return BoardModel(plan.design, flash=flash_image(plan, stored), **options)
+
+
+each_board = pytest.mark.parametrize("board", [compiled, modelled])
+each_board_slow_on_gateware = pytest.mark.parametrize(
+    "board", [pytest.param(compiled, marks=pytest.mark.slow), modelled]
+)
 
 
 def run(rig, seconds):
@@ -102,6 +109,13 @@ def host(rig, layout=None, **options):
         yield leds, cable
 
 
+def record_writes(cable):
+    """Gives a bytearray that grows by all that the host writes from here on."""
+    written = bytearray()
+    cable.tamper = lambda data: written.extend(data) or data
+    return written
+
+
 def requests_in(data):
     """The kind and the body of each request in what a host wrote."""
     packets = map(wire.unstuffed, filter(None, bytes(data).split(b"\0")))
@@ -136,6 +150,16 @@ def noise(strips, seed):
         rng.integers(0, np.iinfo(dtype).max, (strip.length, strip.channels), dtype, endpoint=True)
         for strip, dtype in zip(strips, types)
     ]
+
+
+def solid(strips, seed):
+    """A frame of one level, which is never black."""
+    return [np.full((each.length, each.channels), seed % 250 + 1, np.uint8) for each in strips]
+
+
+def frames_of(rig):
+    """Each refresh as the bytes of all its strips."""
+    return [b"".join(shown.pixels.tobytes() for shown in each) for each in rig.refreshes]
 
 
 def flat(frame):

@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from .cable_faults import REPLY_SECONDS
+from .cable_faults import REPLY_SECONDS, start_seconds
 from .lockstep import compiled, flat, host
 
 
@@ -32,7 +30,7 @@ def stream(source, frames, spi=False):
         leds.flush()
     assert [flat(each) for each in rig.refreshes] == [frame.tolist() for frame in frames]
 
-    starts = np.array([refresh[0].start_ns for refresh in rig.refreshes]) * 1e-9
+    starts = start_seconds(rig.refreshes)
     return Streamed(
         frames_per_second=(len(frames) - 1) / (starts[-1] - starts[0]),
         worst_lag=(starts - calls).max(),

@@ -1,10 +1,16 @@
-"""Outside tools: a test skips without one, except in CI."""
+"""Which tests run: slow cases are marked, and one without its tool skips, except in CI."""
 
 import os
 import subprocess
 from importlib.resources import files
 
 import pytest
+
+
+def slow_cases(*cases):
+    """Values for `parametrize` that only `-m slow` runs. A tuple is one for each argument."""
+    rows = (case if isinstance(case, tuple) else (case,) for case in cases)
+    return [pytest.param(*row, marks=pytest.mark.slow) for row in rows]
 
 
 def require(found, what):

@@ -25,13 +25,10 @@ def usb_ports(monkeypatch):
     return plug_in
 
 
-@contextmanager
-def stalled(board):
-    board.stall()
-    try:
-        yield
-    finally:
-        board.resume()
+def shorten_timeout(leds, seconds):
+    """A connection that was opened with a short timeout could fail at that on a busy computer."""
+    for board in leds._boards.members:
+        board.worker.sender.health._timeout = seconds
 
 
 class _InstantBoard:

@@ -4,13 +4,14 @@ import os
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from icestrand_contract.errors import LayoutError
 from icestrand_contract.layout.geometry import pixel_grid, pixel_points
 from icestrand_contract.layout.loading import load_layout, load_spec
 from sim_tests.support.layouts import SMALL_TOML, layout, strip
+from sim_tests.support.random_examples import examples
 
 POINTS = [[0, 1.5, -2], [10, 0.25, 3], [1200.5, 4, 0]]
 CLEAN = "0,1.5,-2\n10,0.25,3\n1200.5,4,0\n"
@@ -228,7 +229,7 @@ def test_the_path_counts_from_the_layout_and_the_file_is_read_once(tmp_path):
     assert pixel_points(load_spec(loaded)).tolist() == POINTS
 
 
-@settings(derandomize=True, deadline=None, database=None, max_examples=200)
+@examples(200)
 @given(
     content=st.sampled_from([text for text in SPELLINGS.values() if isinstance(text, str)]),
     changes=st.dictionaries(st.integers(0, 80), st.sampled_from('019.,;"\n[]{}-ex# '), max_size=4),

@@ -1,4 +1,4 @@
-"""What a description holds, for today's hosts and for those of the first release."""
+"""What a description holds, also for a host that refuses unknown keys and chips."""
 
 import json
 import zlib
@@ -39,15 +39,15 @@ EVERYTHING = layout(
     matrix={"width": 2, "height": 2},
 )
 
-# What a host of the first release accepts, and the bytes of its chips' headers and pixels.
-FIRST_KEYS = {
+# What such a host accepts, and the bytes of its chips' headers and pixels.
+KNOWN_KEYS = {
     "layout": {"board", "link", "color", "chips", "strips"},
     "link": {"baud", "compression", "blank_after"},
     "strips": {"chip", "length", "order", "count", "name", "gain", "clock_hz", "latch_us"},
     "chips": {"name", "order", "t0h", "t1h", "t0l", "t1l", "period"}
     | {"latch_us", "channel_ma", "idle_ma"},
 }
-FIRST_CHIPS = {"ws2811": (0, 3), "ws2812b": (0, 3), "sk6812-rgbw": (0, 4), "hd108": (2, 6)}
+KNOWN_CHIPS = {"ws2811": (0, 3), "ws2812b": (0, 3), "sk6812-rgbw": (0, 4), "hd108": (2, 6)}
 
 
 def encoded(source, built=None):
@@ -77,24 +77,24 @@ def test_the_hosts_own_settings_are_named_and_not_applied():
     assert decode_description(encoded(layout(strip()))).host_settings == ()
 
 
-def test_a_host_of_the_first_release_can_read_it_and_gets_each_pins_bytes():
-    first = document(EVERYTHING)["layout"]
-    assert set(first) <= FIRST_KEYS["layout"] and set(first["link"]) <= FIRST_KEYS["link"]
+def test_a_host_that_refuses_unknown_keys_can_read_it_and_gets_each_pins_bytes():
+    part = document(EVERYTHING)["layout"]
+    assert set(part) <= KNOWN_KEYS["layout"] and set(part["link"]) <= KNOWN_KEYS["link"]
     for key in ("strips", "chips"):
-        assert all(set(table) <= FIRST_KEYS[key] for table in first[key])
-    chips = FIRST_CHIPS | {chip["name"]: (0, len(chip["order"])) for chip in first["chips"]}
+        assert all(set(table) <= KNOWN_KEYS[key] for table in part[key])
+    chips = KNOWN_CHIPS | {chip["name"]: (0, len(chip["order"])) for chip in part["chips"]}
     sizes = []
-    for table in first["strips"]:
+    for table in part["strips"]:
         header, pixel = chips[table["chip"]]
         sizes += [header + pixel * table["length"]] * table["count"]
     assert sizes == [32 * 3, 4 * 4, 8 + 20, 8 + 20, 2 + 6 * 6, 7 * 3, 2 * 8, 3 + 2 * 10, 2 * 3]
 
 
-def test_a_layout_of_the_first_release_is_described_as_itself():
+def test_a_layout_that_every_host_knows_is_described_as_itself():
     source = layout(strip("ws2814", 3, latch_us=60), strip(count=2), chips=OWN_CHIPS, name="left")
-    first = document(source)["layout"]
-    assert first["chips"] == [OWN_CHIPS[1] | {"order": "grb"}]
-    assert first["strips"] == [
+    part = document(source)["layout"]
+    assert part["chips"] == [OWN_CHIPS[1] | {"order": "grb"}]
+    assert part["strips"] == [
         {"chip": "ws2814", "length": 3, "order": "grb", "latch_us": 60, "count": 1},
         {"chip": "lc8812b", "length": 4, "order": "grb", "count": 2},
     ]
@@ -128,7 +128,7 @@ def test_pins_are_left_out_before_they_take_another_block_ram(count, has_pins):
     ],
     ids=str,
 )
-def test_a_senseless_new_key_is_a_link_error(change):
+def test_a_senseless_optional_key_is_a_link_error(change):
     body = zlib.compress(json.dumps(document(layout(strip(count=2))) | change).encode())
     with pytest.raises(LinkError, match="description is unreadable"):
         decode_description(body)

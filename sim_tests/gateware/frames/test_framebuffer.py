@@ -4,6 +4,7 @@ import pytest
 
 from icestrand_gateware import Framebuffer
 from sim_tests.support.benches import recorder, simulate, strobe
+from sim_tests.support.tools import slow_cases
 
 PLACES = (0, 511, 512, 1029)  # in three block RAMs
 
@@ -28,7 +29,7 @@ async def read(ctx, dut, previous=0):
     return bytes(frame)
 
 
-@pytest.mark.parametrize("buffers", [2, 3, 4])
+@pytest.mark.parametrize("buffers", [2, *slow_cases(3), 4])
 def test_only_committed_frames_are_shown_and_the_newest_wins(buffers):
     dut, rng, drops = Framebuffer(size=1030, buffers=buffers), random.Random(buffers), []
     lost = 0

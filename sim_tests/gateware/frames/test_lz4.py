@@ -8,6 +8,7 @@ from amaranth.lib.wiring import connect
 from icestrand_gateware.frames.lz4 import Lz4Writer
 from icestrand_gateware.frames.ram import Ram
 from sim_tests.support.benches import recorder, simulate, strobe
+from sim_tests.support.tools import slow_cases
 
 SIZE = 600
 
@@ -51,17 +52,17 @@ def phrases(rng):
 
 
 @pytest.mark.parametrize(
-    "options",
+    ("options", "count"),
     [
-        {},
-        {"mode": "fast", "acceleration": 9},
-        *({"mode": "high_compression", "compression": n} for n in (3, 12)),
+        ({}, 1),
+        *slow_cases(({}, 5), ({"mode": "fast", "acceleration": 9}, 5)),
+        *slow_cases(*(({"mode": "high_compression", "compression": n}, 5) for n in (3, 12))),
     ],
     ids=str,
 )
-def test_blocks_from_the_library(options):
+def test_blocks_from_the_library(options, count):
     rng = random.Random(str(options))
-    frames = [bytes(SIZE), rng.randbytes(SIZE), *(phrases(rng) for _ in range(5))]
+    frames = [bytes(SIZE), rng.randbytes(SIZE), *(phrases(rng) for _ in range(count))]
     assert unpack(*(lz4.block.compress(f, store_size=False, **options) for f in frames)) == frames
 
 
@@ -88,6 +89,13 @@ MALFORMED = {
 }
 
 
+def test_malformed_blocks_in_a_row_are_rejected_and_the_next_is_not():
+    *rejected, last = unpack(*MALFORMED.values(), run_of(1, SIZE - 6))
+    assert dict(zip(MALFORMED, rejected)) == dict.fromkeys(MALFORMED)
+    assert last == b"a" * (SIZE - 5) + b"vwxyz"
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("block", MALFORMED.values(), ids=MALFORMED)
 def test_a_malformed_block_is_rejected_and_the_next_is_not(block):
     assert unpack(block, run_of(1, SIZE - 6)) == [None, b"a" * (SIZE - 5) + b"vwxyz"]

@@ -5,7 +5,7 @@ import random
 import pytest
 from amaranth import Cat, Const, Module, Signal
 from amaranth.lib.wiring import connect
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from icestrand_gateware.frames.arbiter import Arbiter
@@ -15,6 +15,8 @@ from icestrand_gateware.frames.writer import Writer
 from icestrand_gateware.idioms import delayed
 from sim_tests.support import video_code
 from sim_tests.support.benches import recorder, simulate, strobe
+from sim_tests.support.random_examples import examples
+from sim_tests.support.tools import slow_cases
 
 SIZE, TAG = 70, 9
 BASE = random.Random(1).randbytes(SIZE)
@@ -105,16 +107,16 @@ def spoiled_bodies(draw):
     return bytes(body)
 
 
-def examples(count):
-    return settings(max_examples=count, deadline=None, derandomize=True, database=None)
-
-
-@examples(5)
-@given(st.lists(good_bodies(), min_size=3, max_size=3), st.sampled_from([0, 0.6]))
-def test_any_good_body(cases, interference):
+def agree_on_good_bodies(cases, interference):
     wanted, bodies = zip(*cases)
     assert list(map(expected, bodies)) == list(wanted)
     assert decode(*bodies, interference=interference)[0] == list(wanted)
+
+
+@pytest.mark.parametrize("count", [2, *slow_cases(5)])
+def test_any_good_body(count):
+    cases = st.lists(good_bodies(), min_size=3, max_size=3)
+    examples(count)(given(cases, st.sampled_from([0.6, 0]))(agree_on_good_bodies))()
 
 
 def agree_on_bad_bodies(bad, good):
@@ -125,13 +127,9 @@ def agree_on_bad_bodies(bad, good):
 BAD = st.lists(spoiled_bodies() | st.binary(max_size=40).map(b"\0".__add__), min_size=3, max_size=3)
 
 
-def test_any_bad_body_and_then_a_good_one():
-    examples(5)(given(BAD, good_bodies())(agree_on_bad_bodies))()
-
-
-@pytest.mark.slow
-def test_bad_bodies_at_length():
-    examples(120)(given(BAD, good_bodies())(agree_on_bad_bodies))()
+@pytest.mark.parametrize("count", [2, *slow_cases(120)])
+def test_any_bad_body_and_then_a_good_one(count):
+    examples(count)(given(BAD, good_bodies())(agree_on_bad_bodies))()
 
 
 def test_a_frame_is_refused_unless_its_base_is_held():

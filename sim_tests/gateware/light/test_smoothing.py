@@ -4,7 +4,16 @@ import numpy as np
 import pytest
 
 from sim_tests.support.layouts import SMOOTH, layout, strip
-from sim_tests.support.lockstep import compiled, drain, host, is_black, run
+from sim_tests.support.lockstep import (
+    compiled,
+    drain,
+    each_board_slow_on_gateware,
+    host,
+    is_black,
+    modelled,
+    run,
+)
+from sim_tests.support.tools import slow_cases
 
 DITHER = layout(strip(length=64, count=4), color={"gamma": 2.2, "dither": True})
 
@@ -15,10 +24,10 @@ def next_refreshes(rig, count):
     return rig.refreshes[:count]
 
 
-@pytest.fixture(scope="module")
-def ramp():
+@pytest.fixture(scope="module", params=[*slow_cases(compiled), modelled])
+def ramp(request):
     """Two dither cycles of each input, as (refresh, input, channel)."""
-    rig = compiled(DITHER)
+    rig = request.param(DITHER)
     with host(rig, DITHER) as (leds, _):
         leds.show(np.arange(256, dtype=np.uint8).repeat(3).reshape(4, 64, 3))
         leds.flush()
@@ -40,8 +49,9 @@ def test_black_and_full_do_not_flicker(ramp):
     assert (ramp[:, 0] == 0).all() and (ramp[:, 255] == 255).all()
 
 
-def test_neighbours_flicker_out_of_step():
-    rig = compiled(DITHER)
+@each_board_slow_on_gateware
+def test_neighbours_flicker_out_of_step(board):
+    rig = board(DITHER)
     with host(rig) as (leds, _):
         leds.set_color(brightness=0.5)
         leds.show(np.full((4, 64, 3), 1, np.uint8))
@@ -51,8 +61,9 @@ def test_neighbours_flicker_out_of_step():
             assert (red[:, 1:] != red[:, :-1]).all() and (red[1:] != red[:-1]).all()
 
 
-def test_each_colour_has_its_own_table_and_clocked_strips_get_gamma_once():
-    rig = compiled(SMOOTH)
+@each_board_slow_on_gateware
+def test_each_colour_has_its_own_table_and_clocked_strips_get_gamma_once(board):
+    rig = board(SMOOTH)
     with host(rig, SMOOTH) as (leds, _):
         frame = leds.frame()
         frame.channels[:] = 128
@@ -96,8 +107,9 @@ def test_a_fade_follows_the_clock_ends_exactly_and_holds(old, new, dither):
     assert progress > 1.3 and len(rig.refreshes) > 40
 
 
-def test_flush_waits_for_the_end_of_the_fade():
-    rig = compiled(SMOOTH)
+@each_board_slow_on_gateware
+def test_flush_waits_for_the_end_of_the_fade(board):
+    rig = board(SMOOTH)
     with host(rig) as (leds, _):
         frame = leds.frame()
         for value in (0, 255):

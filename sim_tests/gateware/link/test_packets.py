@@ -5,6 +5,7 @@ import pytest
 from icestrand_gateware.link.packets import PacketReceiver
 from sim_tests.support import wire
 from sim_tests.support.benches import recorder, simulate, strobe
+from sim_tests.support.tools import slow_cases
 
 FRAMING_ERROR = None
 
@@ -33,7 +34,12 @@ def receive(data):
 
 @pytest.mark.parametrize(
     "body",
-    [b"", bytes(40), random.Random(1).randbytes(600), *(b"x" * n for n in (246, 247, 248, 251))],
+    [
+        b"",
+        bytes(40),
+        b"x" * 248,
+        *slow_cases(random.Random(1).randbytes(600), *(b"x" * n for n in (246, 247, 251))),
+    ],
     ids=len,
 )
 def test_passes_a_packet_without_its_crc(body):

@@ -96,6 +96,7 @@ def solid(value):
     return lz4.block.compress(bytes([value]) * 24 * 192, store_size=False)
 
 
+@pytest.mark.slow
 def test_no_byte_is_lost_behind_the_worst_block():
     rig, noise = started(WIDE), random.Random(1).randbytes(24 * 192)
     rig.to_board.bit_cycles /= 1.02
@@ -105,6 +106,7 @@ def test_no_byte_is_lost_behind_the_worst_block():
     assert b"".join(s.pixels[:, [1, 0, 2]].tobytes() for s in rig.refreshes[-1]) == noise
 
 
+@pytest.mark.slow
 def test_a_flood_of_worst_blocks_is_counted_and_the_last_one_shown():
     rig = started(WIDE)
     flood = b"".join(wire.packet(wire.FRAME_LZ4, n, solid(n)) for n in range(1, 201))

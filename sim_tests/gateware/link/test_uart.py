@@ -1,10 +1,12 @@
 # amaranth: UnusedElaboratable=no
 import random
+from itertools import product
 
 import pytest
 
 from icestrand_gateware import UartReceiver, UartTransmitter
 from sim_tests.support.benches import CLOCK_HZ, put, recorder, simulate
+from sim_tests.support.tools import slow_cases
 
 DATA = [0x00, 0xFF, 0x55, 0xAA, 0x80, 0x7F, 0x01, *random.Random(1).randbytes(150)]
 
@@ -29,9 +31,15 @@ def receive(bits, divisor=4, rate=1.0, duty=0.5):
     return got, len(errors)
 
 
-@pytest.mark.parametrize("divisor", [4, 5, 16])
-@pytest.mark.parametrize("duty", [0.4, 0.43, 0.5, 0.6])
-@pytest.mark.parametrize("rate", [0.98, 1.001, 1.02])
+# The divisor, the duty and the rate. The quick ones are the corners of the fastest baud.
+LINES = list(product([4, 5, 16], [0.4, 0.43, 0.5, 0.6], [0.98, 1.001, 1.02]))
+QUICK = [*product([4], [0.4, 0.6], [0.98, 1.02]), (16, 0.4, 1.02)]
+
+
+@pytest.mark.parametrize(
+    ("divisor", "duty", "rate"),
+    [*QUICK, *slow_cases(*(each for each in LINES if each not in QUICK))],
+)
 def test_receives_back_to_back_bytes_with_distorted_edges(divisor, duty, rate):
     data = DATA if divisor < 16 else DATA[:20]
     # Like the protocol's preamble, the first bytes show the receiver which way edges lean.

@@ -6,6 +6,7 @@ import pytest
 
 from icestrand_gateware import ClockedShifter
 from sim_tests.support.benches import put, recorder, simulate, strobe
+from sim_tests.support.tools import slow_cases
 
 
 def shift(chip, header, lanes, led_bytes, divisor, pause=0, latch=0):
@@ -39,7 +40,7 @@ def leds(header, lane, size):
     return "".join(f"{byte:08b}" for word in words for byte in word)
 
 
-@pytest.mark.parametrize("divisor", [2, 3, 4, 48])
+@pytest.mark.parametrize("divisor", [2, 3, 4, *slow_cases(48)])
 def test_sk9826_frames_of_different_lengths_on_one_clock(divisor):
     lanes = [random.Random(n).randbytes(6 * n) for n in (3, 1)]
     (long, short), rises = shift("sk9826", b"\x8c\x41", lanes, 6, divisor)
@@ -54,7 +55,7 @@ def test_apa102_ends_in_zeros():
     assert bits == "0" * 32 + leds(b"\xe5", lane, 3) + "0" * (32 + 3)
 
 
-@pytest.mark.parametrize("divisor", [2, 3, 48])
+@pytest.mark.parametrize("divisor", [2, 3, *slow_cases(48)])
 def test_ws2801_gets_bare_values_and_then_the_clock_rests(divisor):
     lanes = [random.Random(n).randbytes(3 * n) for n in (3, 1)]
     (long, short), rises = shift("ws2801", b"", lanes, 3, divisor, latch=100)

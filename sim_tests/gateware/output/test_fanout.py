@@ -84,6 +84,7 @@ def test_the_clocks_stop_between_frames():
     assert any(clocks) and not any(clocks[-170:])
 
 
+@pytest.mark.slow
 def test_latency_is_the_longest_wait_for_the_first_pulse():
     dut, waits = FanOutTransmitter(lengths=[1], **TIMES | {"period": 48, "latch": 1}), []
 

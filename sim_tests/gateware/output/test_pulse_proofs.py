@@ -40,6 +40,7 @@ def test_at_a_pin(tmp_path, times):
     assert pins_are_legal(RzTransmitter, tmp_path, *times)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [

@@ -9,7 +9,7 @@ from icestrand_platforms.planning.plan import make_plan
 from sim_tests.support.layouts import layout, strip
 
 WS281X = ("ws2811", "ws2812b", "ws2813", "ws2815")
-FIRST_CHIPS = (*WS281X, "lc8812b", "sk6812", "sk6812-rgbw")
+COMMON_CHIPS = (*WS281X, "lc8812b", "sk6812", "sk6812-rgbw")
 QUICK = {"name": "quick", "t0h": [200, 400], "t1h": [500, 800], "period": [1200, 1260]}
 DITHER = {"dither": True}
 
@@ -26,8 +26,8 @@ def test_a_ws281x_gets_a_1_of_750_ns(chip, fanout):
     assert plan.design.waveforms[chip].t1h == 36 and plan.notes == []
 
 
-def test_the_first_chips_still_share_a_board_with_long_ones():
-    for chips in (*combinations(FIRST_CHIPS, 2), FIRST_CHIPS):
+def test_the_common_chips_share_a_board_with_long_ones():
+    for chips in (*combinations(COMMON_CHIPS, 2), COMMON_CHIPS):
         assert not make_plan(layout(*map(strip, chips))).design.short_ones
 
 

@@ -14,13 +14,14 @@ from sim_tests.support.bridge_rigs import until
 from sim_tests.support.cable_faults import REPLY_SECONDS, heal, stage, start_seconds
 from sim_tests.support.layouts import WIDE, layout, strip
 from sim_tests.support.lockstep import flat, host, hosts, modelled, noise, run
+from sim_tests.support.tools import slow_cases
 from sim_tests.support.usb_rigs import usb_ports
 
 LEFT, RIGHT = (layout(strip(), name=name) for name in ("left", "right"))
 
 
-@pytest.mark.parametrize("fault", ["stall", "cut", "unplug"])
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("fault", ["stall", *slow_cases("cut"), "unplug"])
+@pytest.mark.parametrize("seed", [0, *slow_cases(1, 2)])
 def test_the_other_board_loses_no_frame_and_hardly_waits(fault, seed):
     rng, source = random.Random(seed), layout(strip(length=900, count=4))
     rigs = [modelled(source, latency=REPLY_SECONDS) for _ in range(2)]

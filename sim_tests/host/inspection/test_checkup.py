@@ -12,7 +12,7 @@ from icestrand.inspection.patterns import patterns
 from icestrand.inspection.probing import probe_link
 from icestrand_contract.chips.table import CHIPS
 from sim_tests.support.layouts import MIXED, WIDE, layout, strip
-from sim_tests.support.lockstep import boards_on, compiled, modelled
+from sim_tests.support.lockstep import boards_on, compiled, each_board_slow_on_gateware, modelled
 
 
 def test_noise_is_checked_but_not_shown_and_damage_is_counted():
@@ -37,8 +37,9 @@ def letters(pixels):
     return "".join(names[tuple(pixel)] for pixel in (pixels > 0).tolist())
 
 
-def test_each_strip_shows_its_number_and_then_the_colours_at_a_low_current():
-    rig = compiled(WIDE)
+@each_board_slow_on_gateware
+def test_each_strip_shows_its_number_and_then_the_colours_at_a_low_current(board):
+    rig = board(WIDE)
     with boards_on([rig], [WIDE | {"color": {"gamma": 2.8, "brightness": 0.1}}]) as (boards, _):
         for _, frame in patterns(boards):
             boards.show(frame.channels)
@@ -52,7 +53,7 @@ def test_each_strip_shows_its_number_and_then_the_colours_at_a_low_current():
 
 
 def test_one_strip_alone_and_white_from_the_white_die():
-    rig = compiled(MIXED)
+    rig = modelled(MIXED)
     with boards_on([rig]) as (boards, _):
         white = dict(patterns(boards, 2))["white"]
     assert [bool(pixels.any()) for pixels in white] == [False, False, True, False, False]

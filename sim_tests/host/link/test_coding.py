@@ -12,10 +12,9 @@ from icestrand_contract.protocol.decode_time import lz4_lag
 from icestrand_platforms.planning.plan import make_plan
 from icestrand_platforms.simulated.preview.unpacking import unpack_video
 from sim_tests.support import video_code, wire
-from sim_tests.support.layouts import MIXED, ROOT, layout, strip
+from sim_tests.support.layouts import FULL, MIXED, ROOT, layout, strip
 from sim_tests.support.streaming import stream
 
-FULL = layout(strip(length=900, count=24))
 WALL = ROOT / "examples/icebreaker-spi-120x180.toml"
 LAYOUTS = {
     "mixed": MIXED,

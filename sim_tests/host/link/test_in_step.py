@@ -1,22 +1,19 @@
 """Several boards on one simulated clock: their frames start together."""
 
 import random
+from functools import cache
 from itertools import groupby, islice
 
 import numpy as np
 import pytest
 
 from sim_tests.support.cable_faults import skews_after_a_pause, start_seconds
-from sim_tests.support.layouts import MIXED, WIDE, layout, strip
-from sim_tests.support.lockstep import compiled, flat, footage, hosts, modelled, noise
+from sim_tests.support.layouts import FULL, MIXED, WIDE, layout, strip
+from sim_tests.support.lockstep import compiled, flat, footage, hosts, modelled, noise, solid
+from sim_tests.support.tools import slow_cases
 
-FULL = layout(strip(length=900, count=24))
 SHORT = layout(strip(length=30, count=4))
 LIMIT = 0.002
-
-
-def solid(strips, seed):
-    return [np.full((s.length, s.channels), seed % 250 + 1, np.uint8) for s in strips]
 
 
 def dark_start(strips, seed):
@@ -29,8 +26,15 @@ def dark_end(strips, seed):
     return noise(strips[:4], seed) + solid(strips[4:], seed)
 
 
-def video(strips, seed):
-    return next(islice(footage(strips, 1), seed, None))
+@cache
+def video_so_far(strips):
+    return footage(strips, 1), []
+
+
+def video(strips, number):
+    source, frames = video_so_far(strips)
+    frames += islice(source, max(0, number + 1 - len(frames)))
+    return frames[number]
 
 
 def changing(strips, seed):
@@ -52,8 +56,7 @@ def start_times(rigs, scenes, count, pause=lambda number: 0):
     for board, rig in enumerate(rigs):
         assert len(rig.refreshes) == 1 + count
         assert flat(rig.refreshes[-1]) == flat(sent[-1][board])
-    starts = [[next(iter(each)).start_ns for each in rig.refreshes[1:]] for rig in rigs]
-    return np.array(starts) * 1e-9
+    return np.array([start_seconds(rig.refreshes[1:]) for rig in rigs])
 
 
 def skew(starts):
@@ -85,7 +88,7 @@ def test_on_full_boards_of_gateware():
     ],
     ids=["sizes", "unpacking", "video", "refresh times", "bauds", "a very slow link"],
 )
-@pytest.mark.parametrize("pause", [0, 0.013], ids=["flat out", "with pauses"])
+@pytest.mark.parametrize("pause", [0, *slow_cases(0.013)], ids=["flat out", "with pauses"])
 def test_frames_start_together(boards, pause):
     rigs = [modelled(source, latency=0.016) for source, _ in boards]
     scenes = [scene for _, scene in boards]
@@ -113,22 +116,21 @@ def test_a_board_that_comes_back_does_not_stop_the_one_that_streamed_alone():
             cables[1].plugged = number >= 115
             leds.show(noise(leds.strips, number))
         leds.flush()
-    gaps = np.diff([next(iter(each)).start_ns for each in rigs[0].refreshes[1:]])
+    gaps = np.diff(start_seconds(rigs[0].refreshes[1:]))
     assert gaps.max() < 4 * np.median(gaps)
     assert len(rigs[1].refreshes) > 10
 
 
-@pytest.mark.parametrize("buffer_bytes", [1024, 4096, 9000])
+@pytest.mark.parametrize("buffer_bytes", [*slow_cases(1024), 4096, *slow_cases(9000)])
+@pytest.mark.parametrize("moment", [0.2, *slow_cases(0.21, 0.22, 0.23, 0.24, 0.25)])
 @pytest.mark.parametrize(
     ("source", "scene"),
     [(FULL, noise), (FULL, video), (layout(strip(length=256, count=24)), solid)],
 )
 def test_after_a_pause_of_usb_they_are_in_step_again_within_three_frames(
-    source, scene, buffer_bytes
+    source, scene, buffer_bytes, moment
 ):
-    for moment in np.linspace(0.2, 0.25, 6):
-        skews = skews_after_a_pause(source, scene, buffer_bytes, moment)
-        assert skews[3:].max() < LIMIT
+    assert skews_after_a_pause(source, scene, buffer_bytes, moment)[3:].max() < LIMIT
 
 
 def test_workers_that_wake_late_cost_little_while_the_buffers_last():

@@ -10,7 +10,7 @@ import pytest
 from icestrand import LinkError
 from sim_tests.support import wire
 from sim_tests.support.cable_faults import FAULTS, REPLY_SECONDS, heal, stage
-from sim_tests.support.layouts import layout, strip
+from sim_tests.support.layouts import FULL, layout, strip
 from sim_tests.support.lockstep import (
     flat,
     footage,
@@ -18,14 +18,16 @@ from sim_tests.support.lockstep import (
     is_black,
     modelled,
     noise,
+    record_writes,
     requests_in,
     run,
 )
+from sim_tests.support.tools import slow_cases
 
 MENDED_SECONDS = 0.3
 PLAIN = layout(strip(length=100, count=8))
 LAYOUTS = {
-    "full": layout(strip(length=900, count=24)),
+    "full": FULL,
     "slow": layout(strip(length=60, count=2), link={"baud": 115_200, "compression": False}),
     "blanking": PLAIN | {"link": {"blank_after": 0.25}},
     "dither": PLAIN | {"color": {"dither": True}, "link": {"blank_after": 0.25}},
@@ -73,7 +75,7 @@ def run_into_faults(program, cable, rng):
     heal(cable)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, *slow_cases(1, 2, 3)])
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_the_newest_frame_comes_by_itself_and_flush_returns_only_then(name, seed):
     rng = random.Random(seed)
@@ -93,7 +95,7 @@ def test_the_newest_frame_comes_by_itself_and_flush_returns_only_then(name, seed
             del rig.refreshes[:-1]
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, *slow_cases(1, 2, 3)])
 def test_only_frames_that_were_sent_are_shown_in_order_and_counted(seed):
     rng, sent = random.Random(seed), []
     with connected(PLAIN, timeout=5) as (leds, cable):
@@ -115,9 +117,9 @@ def test_only_frames_that_were_sent_are_shown_in_order_and_counted(seed):
 
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_a_healthy_link_loses_no_frame_and_sends_none_twice(name):
-    rng, written = random.Random(1), bytearray()
+    rng = random.Random(1)
     with connected(LAYOUTS[name]) as (leds, cable):
-        cable.tamper = lambda data: written.extend(data) or data
+        written = record_writes(cable)
         program = Program(leds, cable.rig, rng)
         for _ in range(39):
             program.show()
@@ -228,14 +230,13 @@ def test_a_board_that_is_flashed_without_the_video_decoder_gets_no_more_video():
 
 @pytest.mark.parametrize("fault", ["restart", "cut"])
 def test_a_slow_link_is_asked_for_its_long_description_only_once(fault):
-    written = bytearray()
     with connected(layout(strip(), link={"baud": 9600}), timeout=5) as (leds, cable):
         if fault == "restart":
             leds.show(leds.frame())
             leds.flush()
         stage(fault, cable, 2, random.Random(1))
         run(cable.rig, 2 * (fault == "cut"))
-        cable.tamper = lambda data: written.extend(data) or data
+        written = record_writes(cable)
         run(cable.rig, 3)
     assert [kind for kind, _ in requests_in(written)].count(wire.DESCRIBE) == 1
 
@@ -290,7 +291,7 @@ def test_a_board_that_restarts_whenever_it_lights_up_is_an_error_until_that_stop
     assert flat(rig.refreshes[-1]) == flat(frame)
 
 
-@pytest.mark.parametrize("moment", np.linspace(0, 0.03, 7))
+@pytest.mark.parametrize("moment", [0, 0.015, *slow_cases(0.005, 0.01, 0.02, 0.025, 0.03)])
 def test_a_host_that_was_suspended_blames_no_board(moment):
     with connected(LAYOUTS["full"]) as (leds, cable):
         leds.show(noise(leds.strips, 1))

@@ -2,19 +2,19 @@ import struct
 import zlib
 from contextlib import suppress
 
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from icestrand import LinkError, Status
 from icestrand.link.replies import ReplyParser
 from sim_tests.support import wire
+from sim_tests.support.random_examples import examples
 
 GOOD = wire.packet(0x81, 7, struct.pack("<4BI3H", 3, 1, 5, 6, 70_000, 2, 300, 4))
 STATUS = Status(frames_shown=70_000, frames_dropped=2, link_errors=300, requests_refused=4)
-fuzz = settings(derandomize=True, deadline=None, max_examples=300, database=None)
 
 
-@fuzz
+@examples(300)
 @given(st.binary(max_size=600), st.integers(1, 40))
 def test_the_next_reply_is_found_after_any_garbage_in_any_pieces(garbage, piece):
     parser, data = ReplyParser(), garbage + GOOD
@@ -23,7 +23,7 @@ def test_the_next_reply_is_found_after_any_garbage_in_any_pieces(garbage, piece)
     assert (report.frame_tag, report.table_tag, report.status) == (5, 6, STATUS)
 
 
-@fuzz
+@examples(300)
 @given(
     st.sampled_from([0x81, 0x82, 0x83, 1]),
     st.sampled_from([1, 1, 1, 0, 2]),

@@ -23,7 +23,7 @@ def flashed(*strips, **tables):
     return decode_description(encode_description(description)).layout
 
 
-def flashed_by_the_first_release(*strips):
+def flashed_without_pins_or_pulses(*strips):
     described = layout(*strips, link={"baud": 12_000_000, "compression": True})
     document = {"refresh_ns": 10**6, "unpack_ns": 84, "dither_bits": 0, "layout": described}
     return decode_description(zlib.compress(json.dumps(document).encode())).layout
@@ -36,7 +36,7 @@ def sent(board, *strips, **tables):
     return list(encode(loaded, frame, board).data)
 
 
-@pytest.fixture(params=[flashed, flashed_by_the_first_release], ids=["new", "first release"])
+@pytest.fixture(params=[flashed, flashed_without_pins_or_pulses], ids=["full", "bare"])
 def build(request):
     return request.param
 

@@ -59,7 +59,7 @@ def test_compression_is_left_out_where_it_does_not_fit():
     assert not make_plan(layout(strip("sk6812", 60, count=16), board="icestick")).design.compression
 
 
-# Each is the longest that the first release took with that answer for compression.
+# Each is the longest with that answer for compression, on a board with no video decoder.
 @pytest.mark.parametrize(
     ("board", "strips", "compression", "video"),
     [
@@ -72,9 +72,7 @@ def test_compression_is_left_out_where_it_does_not_fit():
         ("icestick", strip(length=74, count=16), False, False),
     ],
 )
-def test_the_video_decoder_gives_way_to_what_fitted_in_the_first_release(
-    board, strips, compression, video
-):
+def test_the_video_decoder_gives_way_to_whatever_fits_without_it(board, strips, compression, video):
     link = summarize(make_plan(layout(strips, board=board)))["link"]
     assert (link["compression"], link["video"]) == (compression, video)
 

@@ -83,7 +83,7 @@ def test_refusals(keys, message):
 
 
 @pytest.mark.parametrize(("blank_after", "told"), [(None, 3), (1, 1), (9, 3)])
-def test_older_hosts_are_told_a_blank_after_that_keeps_the_board(blank_after, told):
+def test_a_host_that_knows_no_stored_show_is_told_a_blank_after(blank_after, told):
     link = {"blank_after": blank_after} if blank_after else {}
     source = layout(strip(), link=link, standalone={"resume_after": 3, "button": "10"}, spi=PI)
     built = make_plan(source).design.description

@@ -8,10 +8,11 @@ import pytest
 import icestrand
 from icestrand import LayoutError, LinkError
 from icestrand.link.port import open_port
+from icestrand.link.runtime import Runtime
 from icestrand_platforms import PreviewBoard, VirtualBoard
 from sim_tests.support.bridge_rigs import until
 from sim_tests.support.layouts import MIXED, layout, strip
-from sim_tests.support.lockstep import flat, is_black, noise
+from sim_tests.support.lockstep import flat, is_black, noise, sender_of
 
 
 @pytest.fixture(params=[PreviewBoard, pytest.param(VirtualBoard, marks=pytest.mark.slow)])
@@ -39,7 +40,7 @@ def test_a_stall_holds_frames_and_replies_back_and_loses_none(board):
     with icestrand.connect(board.port, timeout=60) as leds:
         board.stall()
         leds.show(frame := noise(leds.strips, 1))
-        time.sleep(0.1)
+        until(lambda: sender_of(leds).is_late(Runtime().now()))
         assert is_black(board.monitor.newest(wait=True))
         board.resume()
         shows(board, frame)

@@ -1,13 +1,13 @@
 """The stored show, the button and the SPI port, on both boards as users start them."""
 
 import socket
-import time
 
 import pytest
 
 from icestrand import LayoutError
 from icestrand_platforms import PreviewBoard, VirtualBoard
 from sim_tests.support import wire
+from sim_tests.support.bridge_rigs import until
 from sim_tests.support.layouts import PAIR, SIGN, WIRED, layout
 from sim_tests.support.stored_shows import show_bytes, timed
 
@@ -15,10 +15,7 @@ each_board = pytest.mark.parametrize("kind", [PreviewBoard, VirtualBoard])
 
 
 def comes_to_show(board, level):
-    deadline = time.monotonic() + 60
-    while not (board.pixels()[1] == level).all() and time.monotonic() < deadline:
-        time.sleep(0.01)
-    return (board.pixels()[1] == level).all()
+    return until(lambda: (board.pixels()[1] == level).all(), 120)
 
 
 @each_board

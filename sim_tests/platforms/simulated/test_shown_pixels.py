@@ -15,7 +15,10 @@ WIRED = layout(
 
 
 def test_the_pixels_are_indexed_like_the_frame():
-    with PreviewBoard(WIRED) as board, icestrand.connect(board.port, layout=WIRED) as leds:
+    with (
+        PreviewBoard(WIRED) as board,
+        icestrand.connect(board.port, layout=WIRED, timeout=60) as leds,
+    ):
         frame = leds.frame()
         frame.channels = np.arange(1, 30)
         leds.show(frame)

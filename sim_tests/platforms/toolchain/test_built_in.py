@@ -11,7 +11,7 @@ from icestrand_platforms.toolchain.built_in import differences
 from sim_tests.support.command import invoke
 from sim_tests.support.layouts import layout, strip
 
-FIRST_RELEASE = Path(__file__).with_name("first-release.toml")
+WITHOUT_BUDGET = Path(__file__).with_name("build-without-budget.toml")
 CHIP = {"name": "mine", "t0h": [200, 400], "t1h": [600, 900]}
 
 
@@ -58,20 +58,20 @@ def test_the_hosts_settings_need_no_build():
     assert differences(changed(color=dither), changed(first, color=dither)) == ["order"]
 
 
-def test_a_build_of_the_first_release_is_still_known_by_its_layout(tmp_path, monkeypatch):
+def test_a_build_whose_report_has_no_name_is_known_by_its_layout(tmp_path, monkeypatch):
     monkeypatch.setattr("icestrand_platforms.toolchain.flash.comports", list)
     monkeypatch.setattr("shutil.which", lambda name, path: name)
-    report = json.loads(FIRST_RELEASE.with_suffix(".json").read_bytes())
+    report = json.loads(WITHOUT_BUDGET.with_suffix(".json").read_bytes())
     report["build"]["sha256"] = hashlib.sha256(b"stand-in").hexdigest()
     (tmp_path / "report.json").write_text(json.dumps(report))
     (tmp_path / "top.bin").write_bytes(b"stand-in")
 
-    output = invoke("flash", tmp_path, "--layout", FIRST_RELEASE, "--dry-run")
+    output = invoke("flash", tmp_path, "--layout", WITHOUT_BUDGET, "--dry-run")
     assert "openFPGALoader -b ice40_generic" in output
     assert "current budget applies only to a host that is given the layout" in output
 
     edited = tmp_path / "edited.toml"
-    edited.write_text(FIRST_RELEASE.read_text().replace("1.5", "2"))
+    edited.write_text(WITHOUT_BUDGET.read_text().replace("1.5", "2"))
     invoke("flash", tmp_path, "--layout", edited, "--dry-run")
-    edited.write_text(FIRST_RELEASE.read_text().replace("30", "31"))
+    edited.write_text(WITHOUT_BUDGET.read_text().replace("30", "31"))
     assert "differ in strips" in invoke("flash", tmp_path, "--layout", edited, code=4)

@@ -9,9 +9,12 @@ from amaranth.back.verilog import convert
 
 import icestrand_gateware
 from icestrand_platforms import plan, verilog
+from icestrand_platforms.planning.plan import make_plan
 from icestrand_platforms.toolchain.tools import run_tool
-from sim_tests.support import icarus
+from icestrand_platforms.toolchain.verilog import _header
+from sim_tests.support import icarus, wire
 from sim_tests.support.layouts import WIDE, layout, strip
+from sim_tests.support.lockstep import flat, run
 
 # As a user would write them, by position.
 CONNECTIONS = """
@@ -35,13 +38,11 @@ def header(text):
     return text.partition("\nmodule ")[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "source",
-    [
-        pytest.param(icarus.PLAIN, id="plain"),
-        pytest.param(icarus.SMOOTHED, id="smoothed", marks=pytest.mark.slow),
-        pytest.param(icarus.FANNED_OUT, id="fanned out", marks=pytest.mark.slow),
-    ],
+    [icarus.PLAIN, icarus.SMOOTHED, icarus.FANNED_OUT],
+    ids=["plain", "smoothed", "fanned out"],
 )
 def test_the_host_drives_the_verilog(source, tmp_path):
     icarus.require_icarus()
@@ -50,6 +51,17 @@ def test_the_host_drives_the_verilog(source, tmp_path):
     pin_count = int(re.search(r"output \[(\d+):0\] pins;", text)[1]) + 1
     with icarus.icarus_rig(source, tmp_path, text, CONNECTIONS.format(tx=pin_count)) as rig:
         icarus.check_that_frames_arrive(rig)
+
+
+def test_the_verilog_shows_a_frame(tmp_path):
+    icarus.require_icarus()
+    source = layout(strip("apa102", 1, order="rgb"), link={"compression": False})
+    with icarus.icarus_rig(source, tmp_path, verilog(source), CONNECTIONS.format(tx=2)) as rig:
+        run(rig, 30e-6)  # it hears nothing in reset
+        rig.to_board.write(wire.packet(wire.FRAME, 7, b"\xff\1\2\3"))
+        run(rig, 100e-6)
+    assert list(map(flat, rig.refreshes)) == [[[[0, 0, 0]]], [[[1, 2, 3]]]]
+    assert wire.reports(rig.replies)[-1].frame_tag == 7
 
 
 @pytest.mark.slow
@@ -83,7 +95,7 @@ def test_the_header_gives_the_clock_and_each_bit_and_names_stay_text(tmp_path):
 
 
 def test_the_header_follows_chains_and_registers():
-    text = header(verilog(icarus.FANNED_OUT))
+    text = "\n".join(_header(make_plan(icarus.FANNED_OUT)))
     for pattern in (
         r"pins\[0\] +strip 9 'direct': 1 x ws2811\.",
         r"pins\[0\] +strip 10: 1 x sk6812-rgbw, on the end of strip 9",

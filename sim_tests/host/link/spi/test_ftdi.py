@@ -10,13 +10,10 @@ from icestrand.inspection.checkup import run_checkup
 from icestrand.inspection.facts import summary
 from icestrand.link.spi.ftdi import FtdiSpi
 from sim_tests.support.ft2232h import Chip, Usb
-from sim_tests.support.layouts import PAIR, layout, strip
+from sim_tests.support.layouts import PAIR, SPI_PINS, WIRED, layout, strip
 from sim_tests.support.lockstep import compiled, flat, host, modelled, noise, run, sender_of
 from sim_tests.support.simulated_time import run_cycles
 from sim_tests.support.usb_rigs import usb_ports
-
-WIRED = layout(PAIR, spi={})
-PINS = {"clock": "PMOD2 pin 1", "data": "PMOD2 pin 2", "select": "PMOD2 pin 3"}
 
 
 @pytest.fixture
@@ -100,7 +97,7 @@ def test_of_several_chips_only_the_serial_ports_own_is_opened(usb):
     [
         (layout(PAIR), None, ""),
         (WIRED, False, ""),
-        (layout(PAIR, spi=PINS), None, "/dev/spidev0.0"),
+        (layout(PAIR, spi=SPI_PINS), None, "/dev/spidev0.0"),
     ],
 )
 def test_a_chip_that_is_not_wanted_is_not_even_opened(usb, caplog, source, spi, said):

@@ -9,12 +9,15 @@ import pytest
 import icestrand
 from icestrand import LayoutError, LinkError
 from icestrand.boards.opening import open_boards
+from icestrand.link.port import Port
 from icestrand_platforms import PreviewBoard
+from sim_tests.support.budgets import drawn
 from sim_tests.support.cable_faults import FAULTS, REPLY_SECONDS, heal, stage, start_seconds
 from sim_tests.support.command import invoke
 from sim_tests.support.layouts import PAIR, layout, strip
 from sim_tests.support.lockstep import flat, footage, host, hosts, modelled, noise, run, sender_of
 from sim_tests.support.simulated_time import Cable, Clock, SpiCable
+from sim_tests.support.tools import slow_cases
 
 PLAIN = layout(strip(length=100, count=24))
 WALL = PLAIN | {"spi": {}}
@@ -88,7 +91,7 @@ def test_a_rare_error_leaves_spi_in_use():
 
 
 @pytest.mark.parametrize("reconnect", [False, True])
-@pytest.mark.parametrize("share", [0.2, 1])
+@pytest.mark.parametrize("share", [*slow_cases(0.2), 1])
 def test_errors_that_persist_on_a_named_device_are_an_error(share, reconnect):
     rig = modelled(WALL)
     with connected(rig, reconnect=reconnect) as (leds, cable):
@@ -98,7 +101,7 @@ def test_errors_that_persist_on_a_named_device_are_an_error(share, reconnect):
                 leds.show(noise(leds.strips, seed))
 
 
-@pytest.mark.parametrize("smoothing", ["dither", "interpolate"])
+@pytest.mark.parametrize("smoothing", [*slow_cases("dither"), "interpolate"])
 def test_the_budget_holds_while_the_wire_changes(smoothing):
     strips = strip("ws2812b", 150, count=4)
     source = layout(strips, spi={}, color={smoothing: True}, power={"max_amps": 5})
@@ -112,8 +115,7 @@ def test_the_budget_holds_while_the_wire_changes(smoothing):
             leds.show(np.full((4, 150, 3), 255, np.uint8))
         leds.flush()
         assert board.worker.spi.lapses == 2
-    # From docs/chips.md: 20 mA for a channel at full, and 1 mA for a black LED.
-    amps = [sum(each.pixels.sum() for each in shown) / 255 * 0.02 + 0.6 for shown in rig.refreshes]
+    amps = [sum(drawn(refresh, 4 * [strips])) for refresh in rig.refreshes]
     assert 4.5 < max(amps) <= 5
 
 
@@ -186,10 +188,15 @@ def test_a_preview_boards_spi_port_through_a_replug():
             board.plug_in()
 
 
-def test_another_boards_spi_port_is_an_error():
-    with PreviewBoard(WALL) as board, PreviewBoard(WALL) as other:
-        with pytest.raises(LinkError, match=r"own spi_port|has not answered"):
-            icestrand.connect(board.port, spi=other.spi_port, timeout=0.5)
+def test_another_boards_spi_port_is_an_error(monkeypatch):
+    rigs = [modelled(WALL), modelled(WALL)]
+    clock = Clock(rigs, 0.001)
+    ours, theirs = (Cable(rig, clock) for rig in rigs)
+    monkeypatch.setattr("icestrand.link.discovery.open_port", lambda name, _: Port(ours, name))
+    with pytest.raises(LinkError, match="own spi_port"):
+        open_boards(
+            ["socket://ours"], [], baud=None, timeout=0.5, spi=[SpiCable(theirs)], runtime=clock
+        )
 
 
 def test_the_commands(tmp_path):
@@ -206,6 +213,7 @@ def test_the_commands(tmp_path):
         assert said.count("Name its spi_port") == 1 and "SPI: not in use" in said
         assert "is no SPI device" in invoke("off", *options, "--spi", path, code=3)
     play = "play", "--effect", "rainbow", "--seconds", 0.1, "--preview", "--layout", path
+    play += "--timeout", 30
     assert "requests go by SPI" in invoke(*play, "-v")
     assert "requests go by SPI" not in invoke(*play, "-v", "--spi", "off")
     assert "takes no SPI device" in invoke(*play, "--spi", "/dev/spidev0.0", code=2)

@@ -8,14 +8,14 @@ import pytest
 from icestrand import Connection, LinkError
 from icestrand.boards.opening import open_boards
 from icestrand.link.spi.linux import LinuxSpi
-from sim_tests.support.layouts import layout, strip
+from sim_tests.support.layouts import SPI_PINS, layout, strip
 from sim_tests.support.lockstep import flat, modelled, noise
 from sim_tests.support.simulated_time import Cable, Clock
 
 spidev = pytest.importorskip("spidev")
 
-PINS = {"clock": "PMOD2 pin 1", "data": "PMOD2 pin 2", "select": "PMOD2 pin 3"}
-WIRED = layout(strip(length=300, count=8), spi=PINS)
+
+WIRED = layout(strip(length=300, count=8), spi=SPI_PINS)
 
 
 @pytest.fixture

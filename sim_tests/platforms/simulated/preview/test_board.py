@@ -47,7 +47,10 @@ def test_every_real_led_has_a_row():
         strip("ws2814", 1, after="trunk"),
         strip("ws2816", 1, fanout=False),
     )
-    with PreviewBoard(source) as board, icestrand.connect(board.port, layout=source) as leds:
+    with (
+        PreviewBoard(source) as board,
+        icestrand.connect(board.port, layout=source, timeout=60) as leds,
+    ):
         leds.show([[(1, 2, 3), (4, 5, 6)], [(7, 8, 9, 10)], [(255, 1, 0)]])
     assert flat(board.last_frame()) == [
         [[0, 0, 0], [1, 2, 3], [1, 2, 3], [4, 5, 6], [4, 5, 6]],

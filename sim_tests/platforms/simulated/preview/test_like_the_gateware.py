@@ -11,6 +11,7 @@ from icestrand_platforms.simulated.preview.model import BoardModel
 from sim_tests.support import video_code, wire
 from sim_tests.support.layouts import MIXED, REPEATING, SMOOTH, TINY, strip
 from sim_tests.support.lockstep import compiled, flat, is_black, run_cycles
+from sim_tests.support.tools import slow_cases
 
 # The two differ by microseconds. A burst whose outcome turns on less than this is not sent.
 CLOSE_CALL_CYCLES = 300
@@ -194,10 +195,12 @@ def compare(layout, seed, bursts):
 
 
 @pytest.mark.parametrize(
-    "layout", [MIXED, pytest.param(TINY, marks=pytest.mark.slow)], ids=["mixed", "tiny"]
+    ("layout", "bursts"),
+    [(MIXED, 25), *slow_cases((MIXED, 60), (TINY, 60))],
+    ids=["briefly", "mixed", "tiny"],
 )
-def test_same_frames_and_replies_faults_included(layout):
-    seen = compare(layout, seed=1, bursts=60)
+def test_same_frames_and_replies_faults_included(layout, bursts):
+    seen = compare(layout, seed=1, bursts=bursts)
     happened = {"shown", "dropped", "link_errors", *(f"refusal {n}" for n in (1, 2, 3, 4, 6))}
     assert happened <= set(+seen), seen
 

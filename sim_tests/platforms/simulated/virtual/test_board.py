@@ -2,7 +2,6 @@ import os
 import socket
 import subprocess
 import sys
-import time
 
 import numpy as np
 import pytest
@@ -14,6 +13,7 @@ from icestrand_platforms.simulated.virtual import compiled
 from icestrand_platforms.simulated.virtual.rz_model import RzModel
 from icestrand_platforms.simulated.virtual.usb import LineIn
 from sim_tests.support import lockstep, wire
+from sim_tests.support.bridge_rigs import until
 from sim_tests.support.layouts import MIXED, TINY, layout, strip
 from sim_tests.support.lockstep import flat, noise
 from sim_tests.support.tools import require
@@ -47,13 +47,10 @@ def test_keep_alives_hold_a_still_scene_until_the_host_leaves():
         with icestrand.connect(board.port, timeout=120) as leds:
             leds.show(noise(leds.strips, 1))
             leds.flush()
-            rig, deadline = board._rig, time.monotonic() + 300
-            until = rig.seconds + 0.15
-            while rig.seconds < until and time.monotonic() < deadline:
-                time.sleep(0.01)
-            assert rig.seconds >= until and board.last_frame()[0].any()
-        while board.last_frame()[0].any() and time.monotonic() < deadline:
-            time.sleep(0.01)
+            later = board._rig.seconds + 0.15
+            until(lambda: board._rig.seconds >= later, 300)
+            assert board.last_frame()[0].any()
+        until(lambda: not board.last_frame()[0].any(), 300)
         assert len(board.frames()) == 3
 
 
@@ -67,6 +64,7 @@ def test_without_a_compiler_it_says_so_and_works(monkeypatch):
     assert flat(board.last_frame()) == [[[9, 9, 9]]]
 
 
+@pytest.mark.slow
 def test_both_engines_give_the_same_edges():
     edges = []
     for make in (lockstep.compiled, lockstep.interpreted):
@@ -80,14 +78,17 @@ def test_both_engines_give_the_same_edges():
 
 def test_a_compiled_layout_is_cached(monkeypatch):
     lockstep.compiled(MIXED)
+    # As in another process, which must make the very same text.
+    monkeypatch.setattr(compiled, "_chip_rtlil", compiled._chip_rtlil.__wrapped__)
     monkeypatch.setattr(compiled, "run_tool", None)
     assert lockstep.compiled(MIXED).cycle > 0
 
 
 def test_a_broken_compiler_is_named(monkeypatch, tmp_path):
     monkeypatch.setenv("CXX", "false")
+    monkeypatch.setenv("ICESTRAND_CACHE", str(tmp_path))
     with pytest.raises(icestrand.BuildError, match=r"false failed.*Set CXX"):
-        VirtualBoard(layout(strip(length=123)))
+        VirtualBoard(TINY)
 
 
 def test_a_waveform_error_reaches_the_user(monkeypatch):
@@ -134,6 +135,7 @@ def test_a_bad_option_is_named(name, value):
         VirtualBoard(TINY, **{name: value})
 
 
+@pytest.mark.slow
 def test_a_first_run_says_what_it_waits_for_although_pytest_captures(tmp_path):
     require(compiled.find_compiler(), "a C++ compiler")
     (tmp_path / "test_show.py").write_text(f"""if True:
