@@ -3,6 +3,7 @@
 It reads the layouts as plain dicts, and shares nothing with the product. Each table is one strip.
 """
 
+import json
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,33 @@ CHIPS = {
 PLAIN = ("ws2811", "ws2812b", "ws2814", "ws2805", "sk6812-rgbw")
 DEEP = ("ucs8903", "ucs8904")
 DIRECT_ONLY = (("ws2816", "ws2814", "ws2805"), ("ws2801",), ("gs8208",), ("tm1814",), DEEP)
+
+SMOOTHING = {
+    "neither": {},
+    "dither": {"dither": True},
+    "interpolate": {"interpolate": True},
+    "both": {"dither": True, "interpolate": True},
+}
+# With [standalone], SPI cannot use the USB chip's pins.
+SPI_PINS = {"clock": "pmod_2:8", "data": "pmod_2:9", "select": "pmod_2:10"}
+SHAPES = ("rows", "matrix", "wall", "cloud", "slanted line", "pole", "one spot")
+EVERYTHING = {
+    "board": "icebreaker",
+    "strips": [
+        {"chip": "ws2811", "length": 5, "skip": 2, "group": 2, "reverse": True},
+        {"chip": "ws2805", "length": 9, "after": 0},
+        {"chip": "sk6812-rgbw", "length": 7, "after": 1, "skip": 1},
+        {"chip": "ucs8904", "length": 9, "group": 2},
+        {"chip": "tm1814", "length": 11, "skip": 1},
+        {"chip": "ws2801", "length": 20, "skip": 3},
+        {"chip": "gs8208", "length": 12},
+        {"chip": "ws2812b", "length": 20, "fanout": True, "skip": 1},
+        {"chip": "ws2814", "length": 6, "after": 7, "group": 3},
+        {"chip": "ws2811", "length": 30, "fanout": True},
+        {"chip": "ws2816", "length": 5},
+    ],
+    "link": {"repeat_hz": 100, "blank_after": 0.1},
+}
 
 
 def chance(rng, share):
@@ -71,6 +99,43 @@ def draw_layout(rng, *, dither=False, longest=20):
     return layout
 
 
+def draw_smoothed(rng, smoothing):
+    """A layout with one of `SMOOTHING`. Its last strip has one pixel."""
+    layout = draw_layout(rng, dither=smoothing != "neither")
+    # The long pause leaves a test fewer refreshes to look at.
+    last = {"chip": "ws2812b", "length": 1, "latch_us": 3000}
+    return layout | {"strips": [*layout["strips"], last], "color": SMOOTHING[smoothing]}
+
+
+def draw_matrix(rng, layout):
+    """One that may leave the last pixels out."""
+    width = rng.randint(1, pixel_count(layout))
+    return {"width": width, "height": pixel_count(layout) // width}
+
+
+def draw_shape(rng, layout, shape, folder):
+    """The same strips, hung in one of `SHAPES`. A map's file goes in `folder`."""
+    if shape == "rows":
+        return layout
+    if shape == "matrix":
+        return layout | {"matrix": draw_matrix(rng, layout) | {"serpentine": True}}
+    point = {
+        "wall": lambda _: [rng.random(), rng.random()],
+        "cloud": lambda _: [rng.random(), rng.random(), rng.random()],
+        "slanted line": lambda number: [number, 2 * number],
+        "pole": lambda number: [0, 0, number],
+        "one spot": lambda _: [1, 2, 3],
+    }[shape]
+    path = folder / "map.json"
+    path.write_text(json.dumps([point(number) for number in range(pixel_count(layout))]))
+    return layout | {"map": {"file": str(path)}}
+
+
+def with_budget(layout, times_idle):
+    black = [np.zeros((led_count(strip), 3)) for strip in layout["strips"]]
+    return layout | {"power": {"max_amps": round(times_idle * amps(layout, black), 3)}}
+
+
 def draw_colors(rng, layout):
     """The same strips with colour settings."""
 
@@ -88,6 +153,10 @@ def chip_of(strip):
 
 def full(strip):
     return 2 ** chip_of(strip).bits - 1
+
+
+def pixel_count(layout):
+    return sum(strip["length"] for strip in layout["strips"])
 
 
 def led_count(strip):
@@ -124,6 +193,31 @@ def expected(layout, frame):
         nulls = np.zeros((strip.get("skip", 0), pixels.shape[1]))
         strips.append(np.vstack([nulls, light.repeat(strip.get("group", 1), axis=0)]) * full(strip))
     return strips
+
+
+def frame_of(layout, picture):
+    """What each strip takes from a picture, if the matrix has plain rows and an offset."""
+    matrix = layout["matrix"]
+    left, top = matrix["offset"]
+    part = picture[top : top + matrix["height"], left : left + matrix["width"]].reshape(-1, 3)
+    frame = []
+    for strip in layout["strips"]:
+        pixels = np.zeros((strip["length"], len(chip_of(strip).order)), np.uint8)
+        taken, part = part[: len(pixels)], part[len(pixels) :]
+        pixels[: len(taken), :3] = taken
+        frame.append(pixels)
+    return frame
+
+
+def light(rig):
+    """Each LED's values, as a mean over the dither's last cycle."""
+    cycle = rig.refreshes[-(2**rig.design.dither_bits) :]
+    return [np.mean([shown.pixels for shown in strip], axis=0) for strip in zip(*cycle)]
+
+
+def peak_amps(layout, refreshes):
+    frames = ([shown.pixels for shown in refresh] for refresh in refreshes)
+    return max(amps(layout, frame) for frame in frames)
 
 
 def amps(layout, leds, numbers=None):
