@@ -1,20 +1,18 @@
-"""Refresh rates and the dithered gamma curve, from decoded pins. It redraws dither.png."""
+"""Refresh rates and the dithered gamma curve, from decoded pins."""
 
 import numpy as np
-from matplotlib.figure import Figure
 
-from sim_tests.support.layouts import ROOT, layout, strip
+from sim_tests.support.layouts import layout, strip
 from sim_tests.support.lockstep import compiled, host, run
 
 from . import scenes
 from .report import print_table
 
-SMOOTH = {"gamma": 2.2, "dither": True, "interpolate": True}
+PLAIN = {"gamma": 2.2}
+SMOOTH = PLAIN | {"dither": True, "interpolate": True}
 EXACT = 255 * (np.arange(256) / 255) ** 2.2
 FRAMES = 12
 REFRESHES = 16  # one whole cycle of four dither bits
-DIM_END = 49
-EXAMPLE = 24  # an input that falls between the LED's steps 1 and 2
 
 
 def rates(length):
@@ -51,35 +49,10 @@ def outputs(color):
     return pixels.reshape(-1, 6, 256, 3).swapaxes(1, 2).reshape(-1, 256, 18)
 
 
-def plot(dithered, plain):
-    """Each argument is one channel's output, indexed by refresh and by input."""
-    figure = Figure(figsize=(9, 3.6), layout="constrained")
-    fade, one = figure.subplots(1, 2)
-
-    dim = np.arange(DIM_END)
-    for sent, label, color in ((plain, "without", "tab:orange"), (dithered, "with", "tab:blue")):
-        fade.step(dim, sent.mean(axis=0)[dim], where="mid", label=f"{label} dither", color=color)
-    fade.plot(EXACT[dim], ":", label="wanted, at gamma 2.2", color="black")
-    fade.set(title="What it does: a dim fade has no jumps")
-    fade.set(xlabel="value in the frame, of 255", ylabel="mean light, in the LED's steps")
-    fade.legend()
-
-    sent = dithered[:, EXAMPLE]
-    numbers = np.arange(1, REFRESHES + 1)
-    one.bar(numbers, sent, color="tab:blue", label=f"with dither: {sent.mean():.2f} on average")
-    one.axhline(plain[0, EXAMPLE], color="tab:orange", label=f"without: always {plain[0, EXAMPLE]}")
-    one.axhline(EXACT[EXAMPLE], color="black", linestyle=":", label=f"wanted: {EXACT[EXAMPLE]:.2f}")
-    one.set(title=f"How: one LED that is given the value {EXAMPLE}")
-    one.set(xlabel="refresh", ylabel="step that the LED is sent")
-    one.set(xticks=numbers, yticks=[0, 1, 2], ylim=(0, 3))
-    one.legend(loc="upper left")
-    figure.savefig(ROOT / "docs/pictures/dither.png", dpi=100)
-
-
 def main():
     headings = "strips", "refresh, Hz", "dither bits", "link in use", "frames dropped"
     print_table(headings, map(rates, (64, 256, 400)))
-    sent = {"dithered": outputs(SMOOTH), "8 bits": outputs({"gamma": 2.2})}
+    sent = {"dithered": outputs(SMOOTH), "8 bits": outputs(PLAIN)}
     curves = {name: each.mean(axis=0) for name, each in sent.items()}
     print_table(
         ("24 x 64, gamma 2.2", "worst error, steps", "distinct levels", "ever falls"),
@@ -93,7 +66,6 @@ def main():
             for name, mean in curves.items()
         ),
     )
-    plot(*(each[:, :, 0] for each in sent.values()))
 
 
 if __name__ == "__main__":

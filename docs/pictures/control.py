@@ -1,9 +1,8 @@
-"""Makes control.png: the page of a running `serve`, in Chromium at two sizes.
+"""Makes control.png: the page of a running `serve`, at two sizes.
 
-Run it from the project's folder, as `python -m docs.pictures.control`. It needs the test extra.
+This one is in real time, so its frame rate is lower on a busy computer.
 """
 
-import io
 import shutil
 import tempfile
 from pathlib import Path
@@ -11,11 +10,12 @@ from pathlib import Path
 from PIL import Image, ImageDraw
 from playwright.sync_api import expect
 
-from sim_tests.support.browser import chromium
 from sim_tests.support.layouts import ROOT
 from sim_tests.support.remote_control import ask
 from sim_tests.support.serving import run_serve
 from sim_tests.support.viewers import URL
+
+from .screenshots import browser_tab, screenshot
 
 SCENES = """
 scenes = [
@@ -34,16 +34,15 @@ def screenshots(folder):
     layout.write_text(f'name = "Garden tree"\n{layout.read_text(encoding="utf-8")}', "utf-8")
     (folder / "scenes.toml").write_text(SCENES)
     options = "--preview", "--layout=layout.toml", "--scenes=scenes.toml", "--web-port=0"
-    with run_serve(folder, *options, "--protocol=ddp:0") as serving, chromium() as browser:
+    with run_serve(folder, *options, "--protocol=ddp:0") as serving:
         url = serving.prints(URL)[0]
         ask(url, "/control", {"effect": "plasma", "brightness": 204})
         for width, height in SIZES:
-            page = browser.new_page(viewport={"width": width, "height": height})
-            page.goto(url)
-            expect(page.locator(".health")).to_have_text("Working", timeout=60_000)
-            page.wait_for_timeout(2500)
-            yield Image.open(io.BytesIO(page.screenshot()))
-            page.close()
+            with browser_tab(width, height) as tab:
+                tab.goto(url)
+                expect(tab.locator(".health")).to_have_text("Working", timeout=60_000)
+                tab.wait_for_timeout(2500)
+                yield screenshot(tab)
 
 
 def side_by_side(pictures):
@@ -57,8 +56,6 @@ def side_by_side(pictures):
     return sheet
 
 
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as name:
-        side_by_side(list(screenshots(Path(name)))).save(
-            ROOT / "docs/pictures/control.png", optimize=True
-        )
+def make(path):
+    with tempfile.TemporaryDirectory() as folder:
+        side_by_side(list(screenshots(Path(folder)))).save(path, optimize=True)

@@ -1,7 +1,5 @@
 """Draws effects.png: a frame of each effect on a strip, a wall and a tree."""
 
-from pathlib import Path
-
 import numpy as np
 from PIL import Image, ImageChops, ImageDraw, ImageFilter, ImageFont
 
@@ -45,14 +43,10 @@ def draw_cell(name):
     return cell
 
 
-def draw_sheet():
+def make(path):
     rows = -(-len(PATTERNS) // COLUMNS)
     sheet = Image.new("RGB", (COLUMNS * CELL[0], rows * CELL[1]))
     for number, name in enumerate(PATTERNS):
         row, column = divmod(number, COLUMNS)
         sheet.paste(draw_cell(name), (column * CELL[0], row * CELL[1]))
-    return sheet
-
-
-if __name__ == "__main__":
-    draw_sheet().save(Path(__file__).with_name("effects.png"), optimize=True)
+    sheet.save(path, optimize=True)

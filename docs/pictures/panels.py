@@ -1,9 +1,4 @@
-"""Draws panels.png from icestrand's own mapping. It needs matplotlib, from the bench extra."""
-
-from pathlib import Path
-
-from matplotlib import pyplot
-from matplotlib.patches import Rectangle
+"""Draws panels.png from icestrand's own mapping."""
 
 from icestrand_contract.layout.geometry import pixel_points
 from icestrand_contract.layout.loading import load_spec
@@ -32,7 +27,8 @@ def draw_wall(axes, keys):
     }
     panels = pixel_points(load_spec(layout))[:, :2].reshape(ACROSS * DOWN, -1, 2)
     for number, wire in enumerate(panels, 1):
-        axes.add_patch(Rectangle(wire.min(axis=0) - 0.42, SIDE - 0.16, SIDE - 0.16, color="0.92"))
+        (left, top), (right, bottom) = wire.min(axis=0) - 0.42, wire.max(axis=0) + 0.42
+        axes.fill_between([left, right], top, bottom, color="0.92")
         axes.plot(*wire.T, ".-", color="tab:blue", linewidth=1, markersize=4)
         dot = {"boxstyle": "circle,pad=0.2", "color": "tab:red"}
         axes.text(*wire[0], number, color="white", size=9, ha="center", va="center", bbox=dot)
@@ -43,8 +39,10 @@ def draw_wall(axes, keys):
     axes.axis("off")
 
 
-if __name__ == "__main__":
-    figure, grid = pyplot.subplots(3, 3, figsize=(10, 9), layout="constrained")
-    for axes, keys in zip(grid.flat, WALLS):
+def make(path):
+    from matplotlib.figure import Figure  # here, since the tests lack the bench extra
+
+    figure = Figure(figsize=(10, 9), layout="constrained")
+    for axes, keys in zip(figure.subplots(3, 3).flat, WALLS):
         draw_wall(axes, keys)
-    figure.savefig(Path(__file__).with_name("panels.png"), dpi=90)
+    figure.savefig(path, dpi=90)
