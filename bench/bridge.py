@@ -17,15 +17,15 @@ import numpy as np
 from icestrand_shows.bridge.settings import TITLES
 from sim_tests.support.bridge_rigs import LOOPBACK
 from sim_tests.support.clips import CLIPS, clip_frames
-from sim_tests.support.layouts import layout, strip
 from sim_tests.support.network_packets import PUSH, ddp, pieces, sacn, sacn_sync
 from sim_tests.support.serving import run_serve
 
-from .processes import board_process, megabytes, processor_seconds
-from .report import print_table
+from .processes import board_process
+from .running import print_table
+from .usage import megabytes, processor_seconds
+from .walls import rgb_wall
 
-# In the senders' own order, so that a board's frame is their channels.
-LAYOUT = layout(strip(length=900, count=24, order="rgb"))
+LAYOUT = rgb_wall(900)
 WIDTH, HEIGHT = 144, 150  # 21,600 pixels
 RATE, SECONDS = 37, 30
 LOOP_FRAMES = 512  # sACN's sequence numbers come round with them

@@ -1,68 +1,114 @@
-"""Logic cells and timing: what a lane and each source cost, and every example on seeds 1 to 5.
+"""Logic cells and timing, from nextpnr.
 
-`python -m bench.builds sources` runs only that part. The others are `lanes` and `examples`.
+The sections are `lanes`, `registers`, `sources` and `examples`. They share their builds.
 """
 
-import sys
+import json
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
 from icestrand_platforms.planning.plan import make_plan
-from icestrand_platforms.toolchain.build import build
+from icestrand_platforms.toolchain.build import build, reached_hz
+from icestrand_platforms.toolchain.tools import run_tool
 from sim_tests.support.layouts import EXAMPLES, layout, strip
 
-from .report import print_table
+from .running import on_all_cores, print_table, run_sections
+from .walls import wall
 
-WALL = layout(strip(length=900, count=24))
+LAST_SEED = 5
 SOURCES = {
-    "the UART alone": WALL,
-    "`[standalone]` with a button": WALL | {"standalone": {"button": "10"}},
-    "`[spi]`": WALL | {"spi": {}},
+    "`[standalone]` with a button": wall(900, standalone={"button": "10"}),
+    "`[spi]`": wall(900, spi={}),
 }
+# These are placed with every seed.
+TIMED = {path.stem: path for path in EXAMPLES} | SOURCES
+# Of these only the cells are wanted, and no seed changes those.
+COUNTED = {
+    "8 lanes": layout(strip(length=256, count=8)),
+    "8 plain lanes": layout(strip(length=256, count=8), link={"compression": False}),
+    "24 plain lanes": wall(256, link={"compression": False}),
+    "8 behind registers": layout(strip(length=120, count=8, fanout=True)),
+    "88 behind registers": layout(strip(length=120, count=88, fanout=True)),
+}
+MHZ_HEADING = f"MHz, seeds 1 to {LAST_SEED}"
 
 
-def built(source, seed=1):
+class Built(NamedTuple):
+    cells: int
+    compression: str  # "on" or "off"
+    mhz: str  # the lowest and the highest of its seeds
+
+
+_built = {}  # by the layout's name
+
+
+def built(*names):
+    """The results for those layouts. None is built twice."""
+    missing = [name for name in names if name not in _built]
+    if missing:
+        _built.update(zip(missing, on_all_cores(build_one, [(name,) for name in missing])))
+    return [_built[name] for name in names]
+
+
+def build_one(name):
+    plan = make_plan((TIMED | COUNTED)[name])
     with tempfile.TemporaryDirectory() as folder:
-        report = build(make_plan(source), Path(folder), seed=seed)
-    results = report["build"]
-    cells = results["resources"]["logic_cells"]["used"]
-    return cells, results["reached_hz"] / 1e6, report["link"]["compression"]
+        report = build(plan, Path(folder), seed=1)
+        rates = [report["build"]["reached_hz"]]
+        if name in TIMED:
+            rates += [place_again(plan, Path(folder), seed) for seed in range(2, LAST_SEED + 1)]
+    return Built(
+        cells=report["build"]["resources"]["logic_cells"]["used"],
+        compression="on" if report["link"]["compression"] else "off",
+        mhz=f"{min(rates) / 1e6:.1f} to {max(rates) / 1e6:.1f}",
+    )
 
 
-def lane_row(pool, compression):
-    link = {"compression": compression}
-    layouts = [layout(strip(length=256, count=count), link=link) for count in (8, 24)]
-    few, many = (result[0] for result in pool.map(built, layouts))
-    return "on" if compression else "off", few, many, f"{(many - few) / 16:.1f}"
+def place_again(plan, folder, seed):
+    """The clock that `build` would reach with that seed, from the netlist that it left there."""
+    platform = plan.board.platform
+    device = platform.device.removeprefix("iCE40").lower()
+    arguments = [f"--{device}", "--package", platform.package.lower()]
+    arguments += ["--json", "top.json", "--pcf", "top.pcf", "--report", "placed.json"]
+    run_tool("nextpnr-ice40", [*arguments, "--quiet", "--seed", str(seed)], folder)
+    return reached_hz(json.loads((folder / "placed.json").read_bytes()), plan.design.clock_hz)
 
 
-def on_five_seeds(pool, source):
-    cells, mhz, compression = zip(*pool.map(built, [source] * 5, range(1, 6)))
-    return "on" if compression[0] else "off", cells[0], f"{min(mhz):.1f} to {max(mhz):.1f}"
+def lanes():
+    results = built("8 plain lanes", "24 plain lanes", "8 lanes", "icebreaker-24x256")
+    rows = [
+        (few.compression, few.cells, many.cells, f"{(many.cells - few.cells) / 16:.1f}")
+        for few, many in (results[:2], results[2:])
+    ]
+    print_table(("compression", "cells, 8 x 256", "cells, 24 x 256", "cells a lane"), rows)
 
 
-def lanes(pool):
-    headings = "compression", "cells, 8 x 256", "cells, 24 x 256", "cells a lane"
-    print_table(headings, (lane_row(pool, compression) for compression in (False, True)))
+def registers():
+    """The frame grows with the strips, so its wider addresses are counted in their cost."""
+    few, *more = built("8 behind registers", "88 behind registers", "icebreaker-fanout-176x120")
+    rows = [(8, few.cells, "")]
+    for count, each in zip((88, 176), more):
+        rows.append((count, each.cells, f"{(each.cells - few.cells) / (count - 8):.1f}"))
+    print_table(("strips of 120", "logic cells", "cells for each strip past 8"), rows)
 
 
-def sources(pool):
-    rows = ((name, *on_five_seeds(pool, source)[1:]) for name, source in SOURCES.items())
-    print_table(("24 x 900, with", "logic cells", "MHz, seeds 1 to 5"), rows)
+def sources():
+    uart_alone, *results = built("icebreaker-24x900", *SOURCES)
+    rows = [(name, each.cells - uart_alone.cells, each.mhz) for name, each in zip(SOURCES, results)]
+    print_table(("added to 24 x 900", "logic cells", MHZ_HEADING), rows)
+    totals = " and ".join(f"{each.cells:,}" for each in results)
+    print(f"That makes {totals} cells, from {uart_alone.cells:,} with the UART alone.\n")
 
 
-def examples(pool):
-    rows = ((path.stem, *on_five_seeds(pool, path)) for path in EXAMPLES)
-    print_table(("example", "compression", "logic cells", "MHz, seeds 1 to 5"), rows)
-
-
-def main():
-    parts = {"lanes": lanes, "sources": sources, "examples": examples}
-    with ProcessPoolExecutor(2) as pool:
-        for name in sys.argv[1:] or parts:
-            parts[name](pool)
+def examples():
+    names = [path.stem for path in EXAMPLES]
+    rows = [
+        (name, each.compression, each.cells, each.mhz) for name, each in zip(names, built(*names))
+    ]
+    print_table(("example", "compression", "logic cells", MHZ_HEADING), rows)
 
 
 if __name__ == "__main__":
-    main()
+    # The examples come first: they keep every core busy, and each other section uses one of them.
+    run_sections(examples, sources, lanes, registers)

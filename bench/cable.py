@@ -1,14 +1,13 @@
 """The host's link on a cable that blocks, pauses and stalls. It needs Linux and ffmpeg.
 
-`python -m bench.cable busy` runs only that part. The others are `play`, `lag`, `stall` and `pause`.
+The section `lag` is in simulated time, and `load` is in real time.
 """
 
 import socket
 import subprocess
-import sys
 import time
 from contextlib import ExitStack
-from itertools import cycle, islice, product
+from itertools import cycle, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from zlib import crc32
@@ -20,39 +19,82 @@ import icestrand
 from icestrand.connection import open_connection
 from sim_tests.support.bridge_rigs import LOOPBACK
 from sim_tests.support.cable_faults import REPLY_SECONDS, skews_after_a_pause, start_seconds
-from sim_tests.support.clips import CLIPS, clip_frames, clip_path
+from sim_tests.support.clips import CLIPS, clip_path
 from sim_tests.support.command import COMMAND
-from sim_tests.support.layouts import layout, strip
 from sim_tests.support.lockstep import host, modelled, run
-from sim_tests.support.network_packets import PUSH, ddp, pieces
 from sim_tests.support.serving import run_serve
 
 from . import scenes
+from .bridge import by_ddp
 from .processes import board_process
-from .rates import lc8812b_limit
-from .report import print_table
+from .running import on_all_cores, print_table, run_sections
+from .walls import LINK_BYTES, STRIPS, lc8812b_limit, rgb_wall, write_full_wall
 
 # The buffer of each board's USB chip.
 BOARDS = {4096: "icebreaker", 1024: "upduino-v3"}
-BYTE_SECONDS = 10 / 12e6
-EFFECTS = scenes.a_chase_on_black, scenes.sparkle, scenes.plasma
+EFFECTS = "a chase on black", "10% sparkle", "plasma"
 BUSY_SECONDS, PLAY_SECONDS = 3, 8
 WORK_SHARE = 0.8
+LAG_FRAMES, PAUSE_MOMENTS = 120, 20
 MIN_RATE, MAX_GAP_SECONDS, MAX_SKEW_SECONDS = 0.97, 0.15, 0.002
 
 
 def wall(length, buffer_bytes):
-    """In the frames' own order, so that a board's frame is their bytes."""
-    return layout(strip(length=length, count=24, order="rgb"), board=BOARDS[buffer_bytes])
+    return rgb_wall(length, board=BOARDS[buffer_bytes])
 
 
 def works():
-    """The name, the length of a strip, and the frames."""
-    for name in CLIPS:
-        yield name, 900, clip_frames(name, 150, 144).reshape(-1, 24, 900, 3)
-    for effect in EFFECTS:
-        frames = [effect(number, (24, 256, 3)).copy() for number in range(200)]
-        yield effect.__name__.replace("_", " "), 256, frames
+    """For each length of strip, the frames of each work by its name."""
+    effects = {name: scenes.frames(scenes.EFFECTS[name], 200, STRIPS, 256) for name in EFFECTS}
+    return {900: {name: scenes.footage(name) for name in CLIPS}, 256: effects}
+
+
+def lags(length, frames, buffer_bytes):
+    """From each call of `show` to the first pulse, at two thirds of the strips' rate."""
+    rig, calls = modelled(wall(length, buffer_bytes), latency=REPLY_SECONDS), []
+    with host(rig, nap=0.0005) as (leds, cable):
+        cable.buffer_bytes = buffer_bytes
+        start = rig.seconds
+        for number, frame in enumerate(frames[:LAG_FRAMES]):
+            run(rig, start + 1.5 * number / lc8812b_limit(length) - rig.seconds)
+            calls.append(rig.seconds)
+            leds.show(frame)
+        leds.flush()
+    return 1000 * (start_seconds(rig.refreshes[1:]) - calls)
+
+
+def worst_skews(length, frames, buffer_bytes):
+    """For each frame after a pause of 10 ms, which comes at any point of a frame."""
+    moments = 0.3 + np.arange(PAUSE_MOMENTS) / PAUSE_MOMENTS / lc8812b_limit(length)
+
+    def scene(_, number):
+        return list(frames[number])
+
+    source = wall(length, buffer_bytes)
+    return np.max([skews_after_a_pause(source, scene, buffer_bytes, at) for at in moments], axis=0)
+
+
+def lag_row(name, length, frames):
+    """The row, with the worse figure of the two buffers, and whether the boards fell in step."""
+    each_lags = [lags(length, frames, size) for size in BOARDS]
+    median, worst = np.median(each_lags, axis=1).max(), np.max(each_lags)
+    skews = np.max([worst_skews(length, frames, size) for size in BOARDS], axis=0)
+    apart = (f"{1000 * each.max():.1f}" for each in (skews[:3], skews[3:]))
+    row = f"24 x {length}, {name}", f"{median:.1f} / {worst:.1f}", *apart
+    return row, skews[3:].max() < MAX_SKEW_SECONDS
+
+
+def lag():
+    jobs = [(name, length, each[name]) for length, each in works().items() for name in each]
+    results = on_all_cores(lag_row, jobs)
+    headings = (
+        "work",
+        "lag, median / worst, ms",
+        "apart in the three frames after a pause, ms",
+        "apart after those, ms",
+    )
+    print_table(headings, (row for row, _ in results))
+    return [f"a pause in {row[0]}" for row, in_step in results if not in_step]
 
 
 class NoDriver:
@@ -65,11 +107,11 @@ class NoDriver:
         self._port = serial.serial_for_url(url, timeout=0)
         self._port._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.read, self.close = self._port.read, self._port.close
-        self._buffer_seconds = buffer_bytes * BYTE_SECONDS
+        self._buffer_seconds = buffer_bytes / LINK_BYTES
         self._free_at = 0
 
     def write(self, data):
-        self._free_at = max(self._free_at, time.perf_counter()) + len(data) * BYTE_SECONDS
+        self._free_at = max(self._free_at, time.perf_counter()) + len(data) / LINK_BYTES
         self._port.write(data)
         time.sleep(max(0, self._free_at - self._buffer_seconds - time.perf_counter()))
 
@@ -78,8 +120,8 @@ def rate_of(seen):
     return (len(seen) - 1) / (seen[-1].start - seen[0].start)
 
 
-def busy_rate(length, frames, buffer_bytes, with_driver):
-    """The program's work is plain Python, and so holds the interpreter lock throughout."""
+def busy_share(length, frames, buffer_bytes, with_driver):
+    """Of the strips' rate. The program's work is plain Python, and holds the interpreter lock."""
     limit = lc8812b_limit(length)
     sent = list(islice(cycle(frames), round(BUSY_SECONDS * limit)))
     with board_process(wall(length, buffer_bytes), decode_later=True) as board:
@@ -92,20 +134,7 @@ def busy_rate(length, frames, buffer_bytes, with_driver):
                 leds.show(frame)
         seen = board.take_seen()
     assert [each.checksum for each in seen] == [crc32(frame.tobytes()) for frame in sent]
-    return rate_of(seen)
-
-
-def busy():
-    columns = list(product((True, False), BOARDS))
-    rows, met = [], True
-    for name, length, frames in works():
-        limit = lc8812b_limit(length)
-        rates = [busy_rate(length, frames, size, driver) for driver, size in columns]
-        met &= min(rates) >= MIN_RATE * limit
-        rows.append((f"24 x {length}, {name}", *(f"{r:.1f} ({r / limit:.1%})" for r in rates)))
-    headings = (f"{size // 1024} KiB{'' if driver else ', no driver'}" for driver, size in columns)
-    print_table(("frames/s, and of the strips' rate", *headings), rows)
-    return met
+    return rate_of(seen) / limit
 
 
 def play_rate(clip, buffer_bytes):
@@ -114,52 +143,16 @@ def play_rate(clip, buffer_bytes):
         TemporaryDirectory() as folder,
         board_process(wall(900, buffer_bytes), decode_later=True) as board,
     ):
-        video, source = Path(folder, "clip.mp4"), Path(folder, "wall.toml")
+        video, source = (
+            Path(folder, "clip.mp4"),
+            write_full_wall(Path(folder), BOARDS[buffer_bytes]),
+        )
         faster = ["-vf", "scale=300:288,setpts=N/60/TB", "-r", "60", "-t", str(PLAY_SECONDS), "-an"]
         ffmpeg = ["ffmpeg", "-v", "error", "-stream_loop", "9", "-i", clip_path(clip)]
         subprocess.run([*ffmpeg, *faster, video], check=True, timeout=600)
-        source.write_text(
-            f'board = "{BOARDS[buffer_bytes]}"\n[matrix]\nwidth = 150\nheight = 144\n'
-            '[[strips]]\nchip = "lc8812b"\nlength = 900\ncount = 24\n'
-        )
         command = [*COMMAND, "play", video, "--layout", source, "--port", board.port]
         subprocess.run(command, check=True, timeout=600, stdout=subprocess.DEVNULL)
         return rate_of(board.take_seen())
-
-
-def play():
-    limit = lc8812b_limit(900)
-    rates = {clip: [play_rate(clip, size) for size in BOARDS] for clip in CLIPS}
-    print_table(
-        ("`icestrand play`, 24 x 900", "4 KiB", "1 KiB"),
-        ((clip, *(f"{r:.1f} ({r / limit:.1%})" for r in each)) for clip, each in rates.items()),
-    )
-    return min(map(min, rates.values())) >= MIN_RATE * limit
-
-
-def lags(length, frames, buffer_bytes):
-    """From each call of `show` to the first pulse, at two thirds of the strips' rate."""
-    rig, calls = modelled(wall(length, buffer_bytes), latency=REPLY_SECONDS), []
-    with host(rig, nap=0.0005) as (leds, cable):
-        cable.buffer_bytes = buffer_bytes
-        start = rig.seconds
-        for number, frame in enumerate(frames[:120]):
-            run(rig, start + 1.5 * number / lc8812b_limit(length) - rig.seconds)
-            calls.append(rig.seconds)
-            leds.show(frame)
-        leds.flush()
-    return 1000 * (start_seconds(rig.refreshes[1:]) - calls)
-
-
-def lag():
-    rows = []
-    for name, length, frames in works():
-        each = (lags(length, frames, size) for size in BOARDS)
-        rows.append(
-            (f"24 x {length}, {name}", *(f"{np.median(x):.1f} / {x.max():.1f}" for x in each))
-        )
-    print_table(("lag in ms, median / worst", "4 KiB", "1 KiB"), rows)
-    return True
 
 
 def through_reconnect(ports, stack):
@@ -174,9 +167,8 @@ def through_serve(ports, stack):
     udp.connect((LOOPBACK, serving.port("DDP")))
 
     def show(frame):
-        parts = pieces(frame.tobytes(), 1440)
-        for number, part in enumerate(parts):
-            udp.send(ddp(1440 * number, part, PUSH * (number == len(parts) - 1)))
+        for packet in by_ddp(frame.tobytes(), None):
+            udp.send(packet)
 
     return show
 
@@ -184,7 +176,7 @@ def through_serve(ports, stack):
 def longest_gap(way, buffer_bytes):
     """One of two full boards stalls for 0.5 s four times, and then for longer than the timeout."""
     stalls = {37: 0.5, 74: 0.5, 111: 0.5, 148: 0.5, 185: 6}  # by the frame's number
-    frames = clip_frames(CLIPS[0], 150, 144).reshape(-1, 24, 900, 3)
+    frames = scenes.footage(CLIPS[0])
     with ExitStack() as stack:
         source = wall(900, buffer_bytes)
         steady, stalling = (
@@ -202,43 +194,45 @@ def longest_gap(way, buffer_bytes):
     return np.diff([each.start for each in seen]).max()
 
 
-def stall():
-    ways = {"`reconnect`": through_reconnect, "`serve`": through_serve}
-    gaps = {name: [longest_gap(way, size) for size in BOARDS] for name, way in ways.items()}
-    print_table(
-        ("the other board's longest gap, ms", "4 KiB", "1 KiB"),
-        ((name, *(f"{1000 * gap:.0f}" for gap in each)) for name, each in gaps.items()),
-    )
-    return max(map(max, gaps.values())) < MAX_GAP_SECONDS
+def span(values, scale=1, unit=""):
+    return f"{scale * min(values):.1f} to {scale * max(values):.1f}{unit}"
 
 
-def worst_skews(length, frames, buffer_bytes):
-    """For each frame after a pause of 10 ms, which comes at any of 20 points of a frame."""
-    moments = 0.3 + np.arange(20) / 20 / lc8812b_limit(length)
-
-    def scene(_, number):
-        return list(frames[number])
-
-    source = wall(length, buffer_bytes)
-    return np.max([skews_after_a_pause(source, scene, buffer_bytes, at) for at in moments], axis=0)
-
-
-def pause():
-    rows, met = [], True
-    for name, length, frames in works():
-        skews = [worst_skews(length, frames, size) for size in BOARDS]
-        met &= all(each[3:].max() < MAX_SKEW_SECONDS for each in skews)
-        texts = (f"{1000 * each[:3].max():.1f} / {1000 * each[3:].max():.1f}" for each in skews)
-        rows.append((f"24 x {length}, {name}", *texts))
-    print_table(("ms apart, in three frames / after them", "4 KiB", "1 KiB"), rows)
-    return met
+def busy_rows(with_driver):
+    """Like the other kinds of row, each comes with whether it met its aim."""
+    for (length, each), kind in zip(works().items(), ("clips", "effects")):
+        shares = [
+            [busy_share(length, frames, size, with_driver) for frames in each.values()]
+            for size in BOARDS
+        ]
+        name = f"a busy program, 24 x {length}, the three {kind}, of the strips' rate"
+        name += "" if with_driver else ", with the chip's buffer alone"
+        yield (name, *(span(column, 100, "%") for column in shares)), np.min(shares) >= MIN_RATE
 
 
-def main():
-    parts = {part.__name__: part for part in (busy, play, lag, stall, pause)}
-    if missed := [name for name in sys.argv[1:] or parts if not parts[name]()]:
-        sys.exit(f"Missed the aim of: {', '.join(missed)}.")
+def play_row():
+    rates = [[play_rate(clip, size) for clip in CLIPS] for size in BOARDS]
+    row = "`icestrand play`, 24 x 900, the three clips, frames/s", *map(span, rates)
+    return row, np.min(rates) >= MIN_RATE * lc8812b_limit(900)
+
+
+def stall_row(name, way):
+    gaps = [longest_gap(way, size) for size in BOARDS]
+    return (name, *(f"{1000 * gap:.0f} ms" for gap in gaps)), max(gaps) < MAX_GAP_SECONDS
+
+
+def load():
+    stalls = "one of two boards stalls, with `reconnect`: the other's longest gap"
+    results = [
+        *busy_rows(with_driver=True),
+        *busy_rows(with_driver=False),
+        play_row(),
+        stall_row(stalls, through_reconnect),
+        stall_row("the same under `serve`", through_serve),
+    ]
+    print_table(("work", "4 KiB", "1 KiB"), (row for row, _ in results))
+    return [row[0] for row, met in results if not met]
 
 
 if __name__ == "__main__":
-    main()
+    run_sections(lag, load)

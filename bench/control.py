@@ -1,6 +1,7 @@
 """`serve` under control: how soon a control reaches the strips, and what clients cost the show.
 
 `serve`, its preview board of 21,600 pixels, Chromium and this script are processes of their own.
+The sections are `delays` and `clients`.
 """
 
 import asyncio
@@ -24,9 +25,10 @@ from sim_tests.support.remote_control import ask
 from sim_tests.support.serving import run_serve
 from sim_tests.support.viewers import URL
 
-from .preview import HEIGHT, WIDTH, write_layouts
-from .processes import board_process, processor_seconds
-from .report import print_table
+from .processes import board_process
+from .running import print_table, run_sections
+from .usage import processor_seconds
+from .walls import HEIGHT, WIDTH, write_full_wall
 
 TRIES = 10
 SECONDS = 8
@@ -39,7 +41,7 @@ ASKERS = 16
 def serving_video(**options):
     """Gives the board, the page's address, and `serve`'s process number."""
     with tempfile.TemporaryDirectory() as name:
-        wall, _ = write_layouts(folder := Path(name))
+        wall = write_full_wall(folder := Path(name))
         (folder / "scenes.toml").write_text(
             f"[[scenes]]\nname = 'video'\nfile = '{clip_path(CLIPS[0])}'\n"
             "[[scenes]]\nname = 'grey'\neffect = 'solid'\ncolor = '#c8c8c8'\n"
@@ -67,7 +69,8 @@ def delay(board, url, before, wishes, level):
     sys.exit(f"{wishes} never reached the strips.")
 
 
-def delay_rows(misses):
+def delays():
+    random.seed(0)
     grey = {"scene": "grey"}
     solid = {"effect": "solid", "color": "#101010"}
     cases = {
@@ -77,11 +80,15 @@ def delay_rows(misses):
         "from video to another scene": ({"scene": "video"}, grey, 200),
     }
     with serving_video() as (board, url, _):
-        for name, case in cases.items():
-            delays = [delay(board, url, *case) for _ in range(TRIES)]
-            if max(delays) > AIM_SECONDS:
-                misses.append(name)
-            yield name, *(f"{1000 * each(delays):.0f}" for each in (statistics.median, max))
+        times = {
+            name: [delay(board, url, *case) for _ in range(TRIES)] for name, case in cases.items()
+        }
+    rows = (
+        (name, f"{1000 * statistics.median(each):.0f} ms", f"{1000 * max(each):.0f} ms")
+        for name, each in times.items()
+    )
+    print_table(("control", "median", "worst"), rows)
+    return [name for name, each in times.items() if max(each) > AIM_SECONDS]
 
 
 @contextmanager
@@ -122,7 +129,7 @@ def every_client_at_full_speed(url):
         thread.join()
 
 
-def frame_rows(misses):
+def clients():
     cases = {
         "none": nullcontext,
         "a page in Chromium": open_page,
@@ -133,8 +140,8 @@ def frame_rows(misses):
     spells = []
     with serving_video(decode_later=True) as (board, url, pid):
         ask(url, "/control", {"scene": "video"})
-        for clients in cases.values():
-            with clients(url):
+        for connected in cases.values():
+            with connected(url):
                 time.sleep(1)
                 start, before = time.monotonic(), processor_seconds(pid)
                 time.sleep(SECONDS)
@@ -143,20 +150,14 @@ def frame_rows(misses):
         time.sleep(1)  # the board decodes the video only now, and must get no more meanwhile
         times = [each.noted_at for each in board.take_seen()]
     counts = [sum(start < each < start + SECONDS for each in times) for start, _ in spells]
-    for name, count, (_, core) in zip(cases, counts, spells):
-        if count < counts[0] - 2:  # a frame may fall outside at either end
-            misses.append(name)
-        yield name, f"{count / SECONDS:.1f}", f"{core:.0%}"
-
-
-def main():
-    random.seed(0)
-    misses = []
-    print_table(("from the request to the last LED", "median, ms", "worst, ms"), delay_rows(misses))
-    print_table(("clients during video", "frames/s", "`serve`'s core"), frame_rows(misses))
-    if misses:
-        sys.exit(f"These missed their aim: {'; '.join(misses)}.")
+    rows = (
+        (name, f"{count / SECONDS:.1f}", f"{core:.0%}")
+        for name, count, (_, core) in zip(cases, counts, spells)
+    )
+    print_table(("clients", "frames/s", "`serve`, of a core"), rows)
+    # A frame may fall outside at either end.
+    return [name for name, count in zip(cases, counts) if count < counts[0] - 2]
 
 
 if __name__ == "__main__":
-    main()
+    run_sections(delays, clients)

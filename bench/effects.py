@@ -1,9 +1,8 @@
 """The time of each effect's frame, lateness at a change of scene, and memory over many scenes.
 
-`python -m bench.effects changes` runs one part. It needs Linux and ffmpeg.
+The sections are `frames`, `changes` and `memory`. It needs Linux and ffmpeg.
 """
 
-import re
 import subprocess
 import sys
 import time
@@ -13,7 +12,6 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from PIL import Image
 
-from icestrand.pixels.encoder import Encoder
 from icestrand_contract.threads import quick_thread_switches
 from icestrand_shows.scenes.effects.effect import Effect
 from icestrand_shows.scenes.effects.patterns import PATTERNS
@@ -24,9 +22,12 @@ from icestrand_shows.scenes.stage import Stage
 from icestrand_shows.scenes.timeline import Timeline
 from sim_tests.support.fseq_writer import write_fseq
 
-from .report import print_table
+from .packing import PackingLeds
+from .running import print_table, run_sections
+from .usage import descriptors, megabytes
+from .walls import wall
 
-FULL_BOARD = {"board": "icebreaker", "strips": [{"chip": "lc8812b", "length": 900, "count": 24}]}
+FULL_BOARD = wall(900)
 MAX_FRAME_MS = 3.0
 MAX_GROWTH = 15  # for ten times the pixels, which no longer fit the processor's cache
 SCENES, WARM_UP_SCENES, MAX_MEMORY_GROWTH = 1000, 100, 1.05
@@ -49,7 +50,7 @@ def frames():
         ["effect", "21,600 pixels", "216,000 pixels", "growth"],
         ((name, f"{a:.2f} ms", f"{b:.1f} ms", f"{b / a:.1f}") for name, (a, b) in results.items()),
     )
-    return all(a <= MAX_FRAME_MS and b <= MAX_GROWTH * a for a, b in results.values())
+    return [name for name, (a, b) in results.items() if a > MAX_FRAME_MS or b > MAX_GROWTH * a]
 
 
 def scenes_of_each_kind(folder, video_size, photo_size):
@@ -66,60 +67,44 @@ def scenes_of_each_kind(folder, video_size, photo_size):
     return [*files, {"effect": "plasma"}, {"text": "Open until 9"}]
 
 
-class PackingLeds:
-    """Stands for the board: it packs each frame and drops it, and notes when it came."""
-
-    def __init__(self, stage):
-        (self._layout,) = stage.layouts
-        self._encoder = Encoder(self._layout)
-        self.times = []
-
-    def show(self, frame):
-        self.times.append(time.perf_counter())
-        self._encoder.encode(frame.channels, self._layout.settings.color)
-
-    def flush(self):
-        pass
-
-
 def lateness(entries, stage):
     """The frames skipped, and how late each was that was shown in a scene's first half second."""
     with Timeline(entries, stage) as timeline:
         steps = [(step.seconds, step.position) for step in timeline]
     due = np.cumsum([0] + [seconds for seconds, _ in steps])
     starts = [due[number] for number, (_, position) in enumerate(steps) if position == 0]
-    leds, late = PackingLeds(stage), []
+    leds, late = PackingLeds(FULL_BOARD["strips"]), []
 
     def note(tally):
         number = tally.sent + tally.skipped - 1
         if tally.sent > len(late):
-            late.append((due[number] - starts[tally.entry], leds.times[-1] - due[number]))
+            late.append((due[number] - starts[tally.entry], leds.last_at - due[number]))
 
     player = Player(entries, stage, leds)
     with quick_thread_switches():  # as an open connection has them
         player.play(note)
-    return player.tally.skipped, [at - leds.times[0] for into, at in late if into < 0.5]
+    return player.tally.skipped, [at - leds.first_at for into, at in late if into < 0.5]
 
 
 def changes():
-    stage, rows, on_time = Stage([FULL_BOARD]), [], True
+    stage, rows, missed = Stage([FULL_BOARD]), [], []
     with TemporaryDirectory() as folder:
         kinds = scenes_of_each_kind(Path(folder), "1280x720", (4000, 3000))
         scenes = [scene | {"seconds": 1.5} for scene in [*kinds, *kinds[::-1], kinds[0]]]
         for fade in (0, 0.5):
             skipped, late = lateness(open_entries({"fade": fade, "scenes": scenes}), stage)
-            on_time &= not skipped and max(late) < 0.5 / stage.fps
+            if skipped or max(late) >= 0.5 / stage.fps:
+                missed.append(f"changes with a fade of {fade:g} s")
             figures = f"{np.median(late) * 1000:.1f} ms", f"{max(late) * 1000:.1f} ms"
             rows.append((f"{fade:g} s", len(scenes) - 1, skipped, *figures))
     print_table(["fade", "changes", "frames skipped", "late, median", "late, at worst"], rows)
-    return on_time
+    return missed
 
 
 def in_use():
     """Resident megabytes, and open descriptors."""
     time.sleep(1)  # for the scenes that are being opened or closed
-    kibibytes = int(re.search(r"VmRSS:\s*(\d+)", Path("/proc/self/status").read_text())[1])
-    return kibibytes * 1024 / 1e6, len(list(Path("/proc/self/fd").iterdir()))
+    return megabytes(), descriptors()
 
 
 def memory():
@@ -141,14 +126,9 @@ def memory():
         ((count, f"{size:.1f} MB", files) for count, (size, files) in readings.items()),
     )
     (early_size, early_files), (size, files) = readings[WARM_UP_SCENES], readings[SCENES]
-    return size <= early_size * MAX_MEMORY_GROWTH and files <= early_files
-
-
-def main(names):
-    parts = {part.__name__: part for part in (frames, changes, memory)}
-    if missed := [name for name in names or parts if not parts[name]()]:
-        sys.exit(f"Missed the aim of: {', '.join(missed)}.")
+    has_grown = size > early_size * MAX_MEMORY_GROWTH or files > early_files
+    return ["memory over many scenes"] if has_grown else []
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    run_sections(frames, changes, memory)

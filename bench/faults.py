@@ -1,33 +1,36 @@
-"""The tests' fault campaign, at length. It stops at the first broken requirement.
+"""The tests' fault campaign, at length. A broken requirement fails it.
 
-`python -m bench.faults spi` runs only that wire's. The other is `uart`.
+The sections are `uart` and `spi`.
 """
 
-import sys
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 
 from sim_tests.support.faults import Campaign, SpiCampaign
 
-from .report import print_table
+from .running import on_all_cores, print_table, run_sections
 
-# The campaign, its seeds, and the faults for each seed, which are an even number of whole rounds.
-WIRES = {"uart": (Campaign, range(100, 150), 2016), "spi": (SpiCampaign, range(100, 104), 256)}
+# The seeds, and the faults for each seed, which are an even number of whole rounds.
+UART_SEEDS, UART_FAULTS = range(100, 150), 2016
+SPI_SEEDS, SPI_FAULTS = range(100, 104), 256
 
 
-def run(campaign, count, seed):
+def run_one(campaign, seed, count):
     return campaign(seed).run(count)
 
 
-def main():
-    for wire in sys.argv[1:] or WIRES:
-        campaign, seeds, count = WIRES[wire]
-        with ProcessPoolExecutor(2) as pool:
-            tally = sum(pool.map(partial(run, campaign, count), seeds), Counter())
-        print_table((f"fault on the {wire.upper()} wire", "count"), sorted(tally.items()))
-        print(f"{len(seeds) * count:,} faults, and every requirement held.\n")
+def run_all(wire, campaign, seeds, count):
+    tally = sum(on_all_cores(run_one, [(campaign, seed, count) for seed in seeds]), Counter())
+    print_table((f"fault on the {wire} wire", "count"), sorted(tally.items()))
+    print(f"{len(seeds) * count:,} faults, and every requirement held.\n")
+
+
+def uart():
+    run_all("UART", Campaign, UART_SEEDS, UART_FAULTS)
+
+
+def spi():
+    run_all("SPI", SpiCampaign, SPI_SEEDS, SPI_FAULTS)
 
 
 if __name__ == "__main__":
-    main()
+    run_sections(uart, spi)

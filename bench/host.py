@@ -13,11 +13,12 @@ from adafruit_pixelbuf import PixelBuf
 
 from icestrand_contract.layout.loading import load_spec
 from icestrand_platforms.planning.plan import make_plan
-from sim_tests.support.layouts import ROOT, layout, strip
+from sim_tests.support.layouts import ROOT
 from sim_tests.support.usb_rigs import instant_boards
 
 from . import scenes
-from .report import print_table
+from .running import print_table
+from .walls import STRIPS, wall
 
 CORRECTED = {
     "color": {"gamma": 2.2, "brightness": 0.9, "white_balance": [1, 0.9, 0.8]},
@@ -31,9 +32,9 @@ def milliseconds(function, number):
 
 def instant_wall(length, boards=1, **tables):
     """A connection to boards of 24 such strips, whose ports take any bytes at once."""
-    loaded = load_spec(layout(strip(length=length, count=24), **tables))
+    loaded = load_spec(wall(length, **tables))
     # No board holds the largest sizes, so each is a usual build, scaled.
-    usual = make_plan(layout(strip(length=256, count=24))).design.description
+    usual = make_plan(wall(256)).design.description
     description = replace(
         usual,
         layout=loaded,
@@ -44,14 +45,14 @@ def instant_wall(length, boards=1, **tables):
 
 
 def show_time(length, scene=scenes.noise, boards=1, **tables):
-    frames = cycle([scene(number, (24 * boards, length, 3)).copy() for number in range(5)])
+    frames = cycle(scenes.frames(scene, 5, STRIPS * boards, length))
     with instant_wall(length, boards, **tables) as leds:
         return milliseconds(lambda: leds.show(next(frames)), 50)
 
 
 def pixelbuf_time():
-    strips = [PixelBuf(256, byteorder="GRB") for _ in range(24)]
-    colors = [list(map(tuple, pixels)) for pixels in scenes.noise(0, (24, 256, 3)).tolist()]
+    strips = [PixelBuf(256, byteorder="GRB") for _ in range(STRIPS)]
+    colors = [list(map(tuple, pixels)) for pixels in scenes.noise(0, (STRIPS, 256, 3)).tolist()]
 
     def fill():
         for pixels, values in zip(strips, colors):

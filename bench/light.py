@@ -1,12 +1,16 @@
-"""Refresh rates and the dithered gamma curve, from decoded pins."""
+"""Refresh rates and the dithered gamma curve, from decoded pins.
+
+The sections are `rates` and `curve`.
+"""
 
 import numpy as np
 
-from sim_tests.support.layouts import layout, strip
+from sim_tests.support.cable_faults import REPLY_SECONDS
 from sim_tests.support.lockstep import compiled, host, run
 
 from . import scenes
-from .report import print_table
+from .running import on_all_cores, print_table, run_sections
+from .walls import LINK_BYTES, STRIPS, wall
 
 PLAIN = {"gamma": 2.2}
 SMOOTH = PLAIN | {"dither": True, "interpolate": True}
@@ -15,19 +19,19 @@ FRAMES = 12
 REFRESHES = 16  # one whole cycle of four dither bits
 
 
-def rates(length):
+def rate_row(length):
     """While noise streams at the top rate."""
-    rig = compiled(layout(strip(length=length, count=24), color=SMOOTH), latency=0.016)
+    rig = compiled(wall(length, color=SMOOTH), latency=REPLY_SECONDS)
     with host(rig, nap=0.0005) as (leds, cable):
         leds.show(leds.frame())
         leds.flush()
         rig.refreshes.clear()
         start, written = rig.seconds, cable.written
         for number in range(FRAMES):
-            leds.show(scenes.noise(number, (24, length, 3)))
+            leds.show(scenes.noise(number, (STRIPS, length, 3)))
         cable.clock.run_until(lambda: not cable.is_writing, 1)
         sent = cable.written - written - rig.to_board.waiting_bytes
-        busy = sent / 1.2e6 / (rig.seconds - start)
+        busy = sent / LINK_BYTES / (rig.seconds - start)
         starts = [refresh[0].start_ns for refresh in rig.refreshes]
         leds.flush()
         dropped = leds.status().frames_dropped
@@ -37,7 +41,7 @@ def rates(length):
 
 def outputs(color):
     """What the pins sent, indexed by refresh, by input, and by that input's 18 channels."""
-    source = layout(strip(length=64, count=24), color=color)
+    source = wall(64, color=color)
     rig = compiled(source)
     with host(rig, source) as (leds, _):
         leds.show(np.tile(np.arange(256, dtype=np.uint8).repeat(3), 6).reshape(24, 64, 3))
@@ -49,11 +53,14 @@ def outputs(color):
     return pixels.reshape(-1, 6, 256, 3).swapaxes(1, 2).reshape(-1, 256, 18)
 
 
-def main():
+def rates():
     headings = "strips", "refresh, Hz", "dither bits", "link in use", "frames dropped"
-    print_table(headings, map(rates, (64, 256, 400)))
-    sent = {"dithered": outputs(SMOOTH), "8 bits": outputs(PLAIN)}
-    curves = {name: each.mean(axis=0) for name, each in sent.items()}
+    print_table(headings, on_all_cores(rate_row, [(64,), (256,), (400,)]))
+
+
+def curve():
+    sent = on_all_cores(outputs, [(SMOOTH,), (PLAIN,)])
+    curves = {name: each.mean(axis=0) for name, each in zip(("dithered", "8 bits"), sent)}
     print_table(
         ("24 x 64, gamma 2.2", "worst error, steps", "distinct levels", "ever falls"),
         (
@@ -69,4 +76,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    run_sections(rates, curve)

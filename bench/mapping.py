@@ -2,11 +2,12 @@
 
 A frame's time is that from a picture, or a colour for each pixel, to the frame that `show` takes.
 Loading is from the layout file to the gather. All times are the processor's, and medians.
+The sections are `frames` and `loading`.
 """
 
 import json
-import sys
 import time
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -18,7 +19,7 @@ from PIL import Image
 from icestrand.pixels.mapping import Canvas
 from icestrand_contract.layout.loading import load_spec
 
-from .report import print_table
+from .running import print_table, run_sections
 
 STRIPS, LENGTH = 24, 900
 WIDTH, HEIGHT = 180, 120
@@ -55,16 +56,18 @@ def map_text(kind, scale):
     return text if kind == "CSV" else text.replace(",", ";").replace(".", ",")
 
 
-def write_layout(folder, kind, scale, chip="lc8812b"):
+@contextmanager
+def layout_file(kind, scale, chip="lc8812b"):
     text = f'board = "icebreaker"\n[[strips]]\nchip = "{chip}"\n'
     text += f"length = {LENGTH * scale}\ncount = {STRIPS}\n"
-    if kind == "turned panels":
-        text += PANELS.format(width=WIDTH * scale, height=HEIGHT)
-    else:
-        (folder / "points").write_text(map_text(kind, scale))
-        text += '[map]\nfile = "points"\n'
-    (folder / "layout.toml").write_text(text)
-    return folder / "layout.toml"
+    with TemporaryDirectory() as folder:
+        if kind == "turned panels":
+            text += PANELS.format(width=WIDTH * scale, height=HEIGHT)
+        else:
+            Path(folder, "points").write_text(map_text(kind, scale))
+            text += '[map]\nfile = "points"\n'
+        Path(folder, "layout.toml").write_text(text)
+        yield Path(folder, "layout.toml")
 
 
 def load(path):
@@ -96,11 +99,12 @@ def frame_milliseconds(canvas):
     return [1000 * seconds(action, runs=9, calls=30) for action in actions]
 
 
-def frame_table(folder):
+def frames():
     rows, missed = [], []
     for kind in ("turned panels", "CSV"):
         for chip in ("lc8812b", "sk6812-rgbw", "lc8812b-3535"):
-            times = frame_milliseconds(load(write_layout(folder, kind, 1, chip)))
+            with layout_file(kind, 1, chip) as path:
+                times = frame_milliseconds(load(path))
             rows.append((kind, chip, *(f"{ms:.2f} ms" for ms in times)))
             if max(times) > MOST_FRAME_MS:
                 missed.append(f"a frame through {kind} on {chip}")
@@ -108,11 +112,15 @@ def frame_table(folder):
     return missed
 
 
-def load_table(folder):
+def load_seconds(kind, scale, runs):
+    with layout_file(kind, scale) as path:
+        return seconds(partial(load, path), runs=runs)
+
+
+def loading():
     rows, missed = [], []
     for kind in KINDS:
-        small = seconds(partial(load, write_layout(folder, kind, 1)), runs=7)
-        large = seconds(partial(load, write_layout(folder, kind, LARGER)), runs=3)
+        small, large = load_seconds(kind, 1, runs=7), load_seconds(kind, LARGER, runs=3)
         rows.append((kind, f"{small:.3f} s", f"{large:.3f} s", f"{large / small:.1f}"))
         if small > MOST_LOAD_SECONDS or large > max(MOST_GROWTH * small, MOST_LOAD_SECONDS):
             missed.append(f"loading {kind}")
@@ -120,12 +128,5 @@ def load_table(folder):
     return missed
 
 
-def main():
-    with TemporaryDirectory() as folder:
-        missed = frame_table(Path(folder)) + load_table(Path(folder))
-    if missed:
-        sys.exit(f"Too slow: {', '.join(missed)}.")
-
-
 if __name__ == "__main__":
-    main()
+    run_sections(frames, loading)

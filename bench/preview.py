@@ -1,7 +1,7 @@
 """The preview: how soon it is ready, its rate against the gateware's, its memory, and its page.
 
 The preview and its sender share one core, and the browser gets the others. It needs Linux.
-`python -m bench.preview page memory --minutes 1` runs two of the parts, and shortens the second.
+The sections are `ready`, `rate`, `page` and `memory`, which `--minutes 1` shortens.
 """
 
 import argparse
@@ -26,15 +26,13 @@ from icestrand_platforms import PreviewBoard
 from sim_tests.support.browser import chromium, frames_drawn
 from sim_tests.support.clips import CLIPS, clip_frames
 from sim_tests.support.command import COMMAND
-from sim_tests.support.layouts import ROOT
 from sim_tests.support.lockstep import compiled, host
 from sim_tests.support.viewers import PORT, URL, read_until, watch
 
-from .processes import megabytes, processor_seconds
-from .report import print_table
+from .running import on_all_cores, print_table, run_sections
+from .usage import megabytes, processor_seconds
+from .walls import HEIGHT, WIDTH, write_full_wall
 
-WIDTH, HEIGHT = 150, 144
-STRIPS = (ROOT / "examples/icebreaker-24x900.toml").read_text(encoding="utf-8")
 FRAMES = 50
 STARTS = 5
 PAGE_SECONDS = 10
@@ -49,16 +47,21 @@ class Preview(NamedTuple):
     pid: int
 
 
-def write_layouts(folder):
-    """The same 21,600 pixels as a wall, and wrapped around a cylinder."""
-    wall, cylinder = folder / "wall.toml", folder / "cylinder.toml"
-    wall.write_text(f"{STRIPS}\n[matrix]\nwidth = {WIDTH}\nheight = {HEIGHT}\n")
+@contextmanager
+def wall_file():
+    with tempfile.TemporaryDirectory() as folder:
+        yield write_full_wall(Path(folder))
+
+
+@contextmanager
+def cylinder_file():
+    """The wall's 21,600 pixels, wrapped around a cylinder."""
     row, column = np.divmod(np.arange(WIDTH * HEIGHT), WIDTH)
     angle = 2 * np.pi * column / WIDTH
     points = np.column_stack([50 * np.sin(angle), row, 49 * np.cos(angle)])
-    np.savetxt(folder / "cylinder.csv", points, "%.3f", ",")
-    cylinder.write_text(f'{STRIPS}\n[map]\nfile = "cylinder.csv"\n')
-    return wall, cylinder
+    with tempfile.TemporaryDirectory() as folder:
+        np.savetxt(Path(folder, "cylinder.csv"), points, "%.3f", ",")
+        yield write_full_wall(Path(folder), shape='[map]\nfile = "cylinder.csv"')
 
 
 @contextmanager
@@ -102,7 +105,13 @@ def ready_row(name, layout):
     return name, f"{statistics.median(times):.2f}", f"{max(times):.2f}"
 
 
-def rate(leds, frames, clock):
+def ready():
+    with wall_file() as wall, on_cores(ONE_CORE):
+        rows = [ready_row("`preview --demo`", None), ready_row("21,600 pixels", wall)]
+    print_table(("from the command to a lit page", "median, s", "worst, s"), rows)
+
+
+def loop_rate(leds, frames, clock):
     """Frames/s of a plain loop, from its first call until the strips have its last frame."""
     start = clock()
     for frame in frames:
@@ -114,18 +123,30 @@ def rate(leds, frames, clock):
     return len(frames) / seconds
 
 
-def rate_row(clip, wall):
-    frames = clip_frames(clip, WIDTH, HEIGHT)[:FRAMES]
-    with on_cores(ALL_CORES), host(rig := compiled(wall), wall, nap=0.0005) as (leds, _):
-        real = rate(leds, frames, lambda: rig.seconds)
+def gateware_rate(wall, frames):
+    with host(rig := compiled(wall), wall, nap=0.0005) as (leds, _):
+        return loop_rate(leds, frames, lambda: rig.seconds)
+
+
+def rate_row(clip, wall, frames, real):
     with preview(wall) as running, icestrand.connect(running.port, layout=wall) as leds:
         before = processor_seconds(running.pid)
-        command = rate(leds, frames, time.perf_counter)
+        command = loop_rate(leds, frames, time.perf_counter)
         core = (processor_seconds(running.pid) - before) * command / len(frames)
     with PreviewBoard(wall) as board, icestrand.connect(board.port, layout=wall) as leds:
-        library = rate(leds, frames, time.perf_counter)
+        library = loop_rate(leds, frames, time.perf_counter)
     ours = (f"{each:.1f} ({each / real - 1:+.1%})" for each in (command, library))
     return clip, f"{real:.1f}", *ours, f"{core:.0%}"
+
+
+def rate():
+    clips = {clip: clip_frames(clip, WIDTH, HEIGHT)[:FRAMES] for clip in CLIPS}
+    with wall_file() as wall:
+        real = on_all_cores(gateware_rate, [(wall, frames) for frames in clips.values()])
+        with on_cores(ONE_CORE):
+            rows = [rate_row(clip, wall, clips[clip], each) for clip, each in zip(clips, real)]
+    headings = "clip", "gateware, frames/s", "`preview`", "`PreviewBoard`", "`preview`'s core"
+    print_table(headings, rows)
 
 
 class Show:
@@ -147,7 +168,7 @@ class Show:
 
 @contextmanager
 def watched_show(browser, layout, view=""):
-    """Gives the preview, the show that is playing on it, and the page that draws it."""
+    """Gives the preview, the show that is playing on it, and the tab that draws it."""
     show = Show()
     with (
         preview(layout) as running,
@@ -156,40 +177,23 @@ def watched_show(browser, layout, view=""):
     ):
         playing = threads.submit(show.play, running.port, layout)
         try:
-            page = window.new_page()
-            page.goto(running.url + view)
-            expect(page.locator(".limit")).to_contain_text("limited by", timeout=60_000)
-            page.wait_for_timeout(2000)
-            yield running, show, page
+            tab = window.new_page()
+            tab.goto(running.url + view)
+            expect(tab.locator(".limit")).to_contain_text("limited by", timeout=60_000)
+            tab.wait_for_timeout(2000)
+            yield running, show, tab
         finally:
             show.stop.set()
         playing.result()
 
 
-def rates_over(seconds, show, page):
+def rates_over(seconds, show, tab):
     """The frames that were sent and that were drawn, each second."""
-    drawn, sent, start = frames_drawn(page), show.sent, time.perf_counter()
-    page.wait_for_timeout(1000 * seconds)
-    drawn, sent = frames_drawn(page) - drawn, show.sent - sent
+    drawn, sent, start = frames_drawn(tab), show.sent, time.perf_counter()
+    tab.wait_for_timeout(1000 * seconds)
+    drawn, sent = frames_drawn(tab) - drawn, show.sent - sent
     seconds = time.perf_counter() - start
-    return f"{sent / seconds:.1f}", f"{drawn / seconds:.1f}"
-
-
-def page_row(name, browser, layout, view=""):
-    with watched_show(browser, layout, view) as (_, show, page):
-        return name, *rates_over(PAGE_SECONDS, show, page)
-
-
-def memory_rows(browser, wall, minutes):
-    with watched_show(browser, wall) as (running, show, page):
-        # A second page is stuck: it never gets to draw, as in a tab that is hidden.
-        stuck = page.context.new_page()
-        stuck.add_init_script("window.requestAnimationFrame = () => {}")
-        stuck.goto(running.url)
-        page.bring_to_front()
-        for fifth in range(1, 6):
-            rates = rates_over(60 * minutes / 5, show, page)
-            yield f"{minutes * fifth / 5:g}", f"{megabytes(running.pid):.1f}", *rates
+    return sent / seconds, drawn / seconds
 
 
 @contextmanager
@@ -198,43 +202,51 @@ def browser_on_other_cores():
         yield browser
 
 
+def page_row(name, browser, layout, view=""):
+    with watched_show(browser, layout, view) as (_, show, tab):
+        return name, *(f"{each:.1f}" for each in rates_over(PAGE_SECONDS, show, tab))
+
+
+def page():
+    with wall_file() as wall, cylinder_file() as cylinder, browser_on_other_cores() as browser:
+        rows = [
+            page_row("a wall", browser, wall),
+            page_row("a 3D map", browser, cylinder),
+            page_row("the same, spinning", browser, cylinder, SPINNING),
+        ]
+    print_table(("21,600 pixels at 1280 x 720", "frames/s sent", "drawn"), rows)
+
+
+def watch_memory(minutes):
+    rows, rates = [], []
+    with (
+        wall_file() as wall,
+        browser_on_other_cores() as browser,
+        watched_show(browser, wall) as (running, show, tab),
+    ):
+        # A second page is stuck: it never gets to draw, as in a tab that is hidden.
+        stuck = tab.context.new_page()
+        stuck.add_init_script("window.requestAnimationFrame = () => {}")
+        stuck.goto(running.url)
+        tab.bring_to_front()
+        for fifth in range(1, 6):
+            rates.append(rates_over(60 * minutes / 5, show, tab))
+            rows.append((f"{minutes * fifth / 5:g}", f"{megabytes(running.pid):.1f}"))
+    print_table(("minutes", "`preview`'s memory, MB"), rows)
+    sent, drawn = np.min(rates, axis=0)
+    print(f"Meanwhile at least {sent:.1f} frames/s were sent, and {drawn:.1f} drawn.\n")
+
+
 def main():
-    parts = "ready", "rate", "page", "memory"
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=parts, help=f"any of {', '.join(parts)}")
+    parser.add_argument("sections", nargs="*")
     parser.add_argument("--minutes", type=float, default=10, help="of the memory's run")
     wanted = parser.parse_args()
-    if unknown := set(wanted.parts) - set(parts):
-        parser.error(f"there is no part {unknown.pop()}")
 
-    with tempfile.TemporaryDirectory() as folder, on_cores(ONE_CORE):
-        wall, cylinder = write_layouts(Path(folder))
-        if "ready" in wanted.parts:
-            print_table(
-                ("from the command to a lit page", "median, s", "worst, s"),
-                [ready_row("`preview --demo`", None), ready_row("21,600 pixels", wall)],
-            )
-        if "rate" in wanted.parts:
-            print_table(
-                ("clip", "gateware, frames/s", "`preview`", "`PreviewBoard`", "`preview`'s core"),
-                (rate_row(clip, wall) for clip in CLIPS),
-            )
-        if "page" in wanted.parts:
-            with browser_on_other_cores() as browser:
-                print_table(
-                    ("21,600 pixels at 1280 x 720", "frames/s sent", "drawn"),
-                    [
-                        page_row("a wall", browser, wall),
-                        page_row("a 3D map", browser, cylinder),
-                        page_row("the same, spinning", browser, cylinder, SPINNING),
-                    ],
-                )
-        if "memory" in wanted.parts:
-            with browser_on_other_cores() as browser:
-                print_table(
-                    ("minutes", "`preview`'s memory, MB", "frames/s sent", "drawn"),
-                    memory_rows(browser, wall, wanted.minutes),
-                )
+    def memory():
+        watch_memory(wanted.minutes)
+
+    run_sections(ready, rate, page, memory, names=wanted.sections)
 
 
 if __name__ == "__main__":

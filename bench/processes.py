@@ -1,11 +1,8 @@
-"""Preview boards in processes of their own, and what a process uses. It needs Linux."""
+"""Preview boards in processes of their own."""
 
 import multiprocessing
-import os
-import re
 import time
 from contextlib import contextmanager, nullcontext
-from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
 from zlib import crc32
@@ -101,13 +98,3 @@ def board_process(layout, *, latency=0.016, decode_later=False):
     finally:
         process.kill()
         process.join(30)
-
-
-def processor_seconds(pid):
-    user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
-    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
-
-
-def megabytes(pid):
-    status = Path(f"/proc/{pid}/status").read_text()
-    return int(re.search(r"VmRSS:\s*(\d+)", status)[1]) * 1024 / 1e6

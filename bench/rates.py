@@ -10,18 +10,14 @@ from sim_tests.support.layouts import layout, strip
 from sim_tests.support.streaming import stream
 
 from . import scenes
-from .report import print_table
+from .running import on_all_cores, print_table
+from .walls import LINK_BYTES, lc8812b_limit, wall
 
 FRAMES = 30
-LINK_BYTES = 1.2e6
-WALL = layout(strip(length=256, count=24))
+WALL = wall(256)
 WORK = [
     ("noise", WALL, scenes.noise),
-    ("a colour per strip", WALL, scenes.a_colour_per_strip),
-    ("a chase on black", WALL, scenes.a_chase_on_black),
-    ("one moving rainbow", WALL, scenes.one_moving_rainbow),
-    ("10% sparkle", WALL, scenes.sparkle),
-    ("plasma", WALL, scenes.plasma),
+    *((name, WALL, effect) for name, effect in scenes.EFFECTS.items()),
     ("a panning picture", WALL, scenes.a_panning_picture),
     ("noise, 8 x 256", layout(strip(length=256, count=8)), scenes.noise),
     (
@@ -32,22 +28,18 @@ WORK = [
 ]
 
 
-def lc8812b_limit(length):
-    """Frames/s: 24 bits an LED, of 58 cycles each, and the latch time."""
-    return 1 / (24 * length * 58 / 48e6 + 300e-6)
-
-
 def measure(name, source, scene):
     (table,) = source["strips"]
     count, length, wide = table["count"], table["length"], table["chip"] == "sk9826"
-    frames = [scene(number, (count, length, 3)) for number in range(FRAMES)]
+    frames = scenes.frames(scene, FRAMES, count, length)
     streamed = stream(source, frames)
 
     rate, pixels = streamed.frames_per_second, count * length
     strips_limit = 24e6 / (128 + 65 * length) if wide else lc8812b_limit(length)
     link_limit = LINK_BYTES / frames[0].nbytes
     compressed = streamed.packet_bytes < 0.99 * frames[0].nbytes
-    limit, by = min([(strips_limit, "strips"), *[(link_limit, "link")] * (not compressed)])
+    is_link_bound = not compressed and link_limit < strips_limit
+    limit, by = (link_limit, "link") if is_link_bound else (strips_limit, "strips")
     planned = summarize(make_plan(source))["rate"]["frames_per_second"]
     return (
         name,
@@ -62,7 +54,7 @@ def measure(name, source, scene):
 
 def main():
     headings = "work", "frames/s", "pixels/s", "of the limit", "bytes an LED", "worst lag, ms"
-    print_table((*headings, "`plan` says"), (measure(*w) for w in WORK))
+    print_table((*headings, "`plan` says"), on_all_cores(measure, WORK))
 
 
 if __name__ == "__main__":

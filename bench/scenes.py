@@ -3,6 +3,10 @@
 import numpy as np
 from PIL import Image
 
+from sim_tests.support.clips import clip_frames
+
+from .walls import HEIGHT, STRIPS, WIDTH
+
 
 def _rainbow(turns):
     return (127.5 + 127.5 * np.cos(2 * np.pi * (turns[..., None] - [0, 1 / 3, 2 / 3]))).astype("u1")
@@ -51,3 +55,22 @@ def a_panning_picture(number, shape):
     )
     picture = sum(layer / 2**depth for depth, layer in enumerate(layers, 1))
     return np.roll(picture, number, axis=1)[:, : shape[1]].astype(np.uint8)
+
+
+EFFECTS = {
+    "a colour per strip": a_colour_per_strip,
+    "a chase on black": a_chase_on_black,
+    "one moving rainbow": one_moving_rainbow,
+    "10% sparkle": sparkle,
+    "plasma": plasma,
+}
+
+
+def frames(scene, count, strips, length):
+    """The scene's first frames, as one array."""
+    return np.array([scene(number, (strips, length, 3)) for number in range(count)])
+
+
+def footage(clip, width=WIDTH, height=HEIGHT):
+    """A real clip as frames for a wall. Its rows run along the strips, one after the other."""
+    return clip_frames(clip, width, height).reshape(-1, STRIPS, width * height // STRIPS, 3)

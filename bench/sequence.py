@@ -3,7 +3,6 @@
 The board is a stand-in that packs each frame and drops it, and the clock does not wait.
 """
 
-import re
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -13,11 +12,12 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from icestrand.pixels.encoder import Encoder
 from sim_tests.support.fseq_writer import write_fseq
-from sim_tests.support.player_rigs import Leds, play_file
+from sim_tests.support.player_rigs import play_file
 
-from .report import print_table
+from .packing import PackingLeds
+from .running import print_table
+from .usage import peak_megabytes
 
 STRIPS, LENGTH = 24, 256
 SHORT, LONG = 2400, 24_000  # one minute and ten, at 25 ms a frame
@@ -40,24 +40,11 @@ class Show:
         return (ramp + noise).astype(np.uint8).tobytes()
 
 
-class PackingLeds(Leds):
-    def __init__(self):
-        super().__init__(strips=[{"chip": "ws2812b", "length": LENGTH, "count": STRIPS}])
-        self._encoder = Encoder(self.layout)
-        self.count = 0
-
-    def show(self, frame):
-        self._encoder.encode(frame.channels, self.layout.settings.color)
-        self.count += 1
-
-
 def play(path):
     """The frames shown, the peak resident megabytes and the processor seconds."""
     start = time.process_time()
-    leds = play_file(path, PackingLeds())
-    # Not ru_maxrss, which starts from the parent's.
-    kibibytes = int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1])
-    return leds.count, kibibytes * 1024 / 1e6, time.process_time() - start
+    leds = play_file(path, PackingLeds([{"chip": "ws2812b", "length": LENGTH, "count": STRIPS}]))
+    return leds.count, peak_megabytes(), time.process_time() - start
 
 
 def measure(path, packing, blocks, frames):

@@ -11,7 +11,7 @@ from sim_tests.support.command import COMMAND
 from sim_tests.support.lockstep import compiled, interpreted, run_cycles
 
 from . import scenes
-from .report import print_table
+from .running import print_table
 
 
 def cycles_per_second(rig, cycles):

@@ -5,28 +5,27 @@ An argument gives other minutes. It needs Linux and ffmpeg.
 """
 
 import logging
-import os
 import random
 import sys
 import threading
 import time
 from collections import Counter, deque
 from itertools import count
-from pathlib import Path
 from zlib import crc32
 
 import numpy as np
 from serial.urlhandler import protocol_socket
 
 import icestrand
-from sim_tests.support.clips import CLIPS, clip_frames
-from sim_tests.support.layouts import layout, strip
+from sim_tests.support.clips import CLIPS
 
-from .processes import board_process, megabytes
-from .report import print_table
+from .processes import board_process
+from .running import print_table
+from .scenes import footage
+from .usage import descriptors, megabytes
+from .walls import rgb_wall
 
-# In the frames' own order, so that a board's frame is their bytes.
-LAYOUT = layout(strip(length=900, count=24, order="rgb"), link={"blank_after": 0.5})
+LAYOUT = rgb_wall(900, link={"blank_after": 0.5})
 FAULTS = "lost byte", "flipped bit", "pause", "stall", "restart", "replug"
 TIMEOUT = 1.5
 MAX_MENDING_SECONDS, MAX_GROWTH_MB = 0.3, 2.0
@@ -58,7 +57,7 @@ class Soak:
         self._board, self._leds = board, leds
         self._saboteur = Saboteur(self.rng)
         self._numbers = count()
-        self._clips = [clip_frames(name, 150, 144).reshape(-1, 24, 900, 3) for name in CLIPS]
+        self._clips = [footage(name) for name in CLIPS]
         self._unseen = deque()  # the checksums of the newest frame that was seen, and of later ones
 
     def round(self):
@@ -124,18 +123,18 @@ class Soak:
 def main():
     minutes = float(sys.argv[1]) if sys.argv[1:] else 60
     logging.getLogger("icestrand").setLevel(logging.ERROR)
-    rows, start = [], time.monotonic()
+    rows = []
     with (
         board_process(LAYOUT) as board,
         icestrand.connect(board.port, timeout=TIMEOUT, reconnect=True) as leds,
     ):
         soak = Soak(board, leds)
+        start = time.monotonic()
         for sixth in range(1, 7):
             while time.monotonic() < start + 10 * minutes * sixth:
                 soak.round()
             leds.flush()
-            descriptors = len(list(Path("/proc/self/fd").iterdir()))
-            usage = round(megabytes(os.getpid()), 1), threading.active_count(), descriptors
+            usage = round(megabytes(), 1), threading.active_count(), descriptors()
             faults = sum(soak.tally[fault] for fault in FAULTS)
             counts = faults, soak.tally["refreshes"], soak.tally["wrong"]
             rows.append((f"{minutes * sixth / 6:g}", *counts, *usage))
@@ -146,9 +145,9 @@ def main():
         f"In {len(soak.mending_seconds)} still scenes, the strips had the newest frame "
         f"{median:.2f} s after the link worked again, and at worst after {worst:.2f} s.\n"
     )
-    (*_, first_mb, threads, descriptors), (*_, wrong, last_mb, _, _) = rows[0], rows[-1]
-    is_flat = last_mb - first_mb <= MAX_GROWTH_MB and rows[-1][-2:] == (threads, descriptors)
-    if wrong or not is_flat or worst > MAX_MENDING_SECONDS:
+    (first_mb, *first_counts), (last_mb, *last_counts) = rows[0][-3:], rows[-1][-3:]
+    is_flat = last_mb - first_mb <= MAX_GROWTH_MB and last_counts == first_counts
+    if soak.tally["wrong"] or not is_flat or worst > MAX_MENDING_SECONDS:
         sys.exit("A frame was wrong or late, or memory, threads or descriptors grew.")
 
 

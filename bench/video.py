@@ -1,26 +1,23 @@
 """Real footage: its rate at the decoded pins, in simulated time, and the host's time for it.
 
-`python -m bench.video host` runs only that part. The other is `rates`.
+The sections are `rates` and `host`.
 """
 
-import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
 from statistics import median
 
-from sim_tests.support.clips import CLIPS, clip_frames
-from sim_tests.support.layouts import layout, strip
+from sim_tests.support.clips import CLIPS
 from sim_tests.support.streaming import stream
 
 from . import scenes
 from .host import instant_wall
-from .rates import lc8812b_limit
-from .report import print_table
+from .running import on_all_cores, print_table, run_sections
+from .walls import HEIGHT, STRIPS, WIDTH, lc8812b_limit, wall
 
 FRAMES = 120  # the shortest clip has no more
-STRIPS = 24
 # The length of a strip, the picture's size, and the baud rate.
-FULL, WALL, SLOW_WALL = (900, (150, 144), 12e6), (256, (96, 64), 12e6), (256, (96, 64), 3e6)
+FULL = 900, (WIDTH, HEIGHT), 12_000_000
+WALL, SLOW_WALL = (256, (96, 64), 12_000_000), (256, (96, 64), 3_000_000)
 WORK = [
     *((clip, *FULL) for clip in CLIPS),
     ("plasma", *FULL),
@@ -29,16 +26,13 @@ WORK = [
 
 
 def frames_of(name, length, size):
-    """A clip's rows run along the strips, one after the other."""
     if name == "plasma":
-        return [scenes.plasma(number, (STRIPS, length, 3)) for number in range(FRAMES // 4)]
-    return clip_frames(name, *size)[:FRAMES].reshape(-1, STRIPS, length, 3)
+        return scenes.frames(scenes.plasma, FRAMES // 4, STRIPS, length)
+    return scenes.footage(name, *size)[:FRAMES]
 
 
-def rate_row(work):
-    name, length, size, baud = work
-    source = layout(strip(length=length, count=STRIPS), link={"baud": round(baud)})
-    streamed = stream(source, frames_of(name, length, size))
+def rate_row(name, length, size, baud):
+    streamed = stream(wall(length, link={"baud": baud}), frames_of(name, length, size))
     rate, frame_bytes = streamed.frames_per_second, 3 * STRIPS * length
     plain = baud / 10 / frame_bytes
     return (
@@ -55,8 +49,7 @@ def rate_row(work):
 
 def rates():
     headings = "board", "work", "frames/s", "pixels/s", "a plain link", "the strips' limit"
-    with ProcessPoolExecutor(2) as pool:
-        print_table((*headings, "shrinks by", "worst lag, ms"), pool.map(rate_row, WORK))
+    print_table((*headings, "shrinks by", "worst lag, ms"), on_all_cores(rate_row, WORK))
 
 
 def show_time(name, length, size):
@@ -72,16 +65,10 @@ def show_time(name, length, size):
 def host():
     rows = []
     for name in CLIPS:
-        usual, large = show_time(name, 900, (150, 144)), show_time(name, 9000, (500, 432))
+        usual, large = show_time(name, 900, (WIDTH, HEIGHT)), show_time(name, 9000, (500, 432))
         rows.append((name, f"{usual:.2f}", f"{large:.1f}", f"{large / usual:.1f}"))
     print_table(("clip", "21,600 pixels, ms", "216,000 pixels, ms", "ratio"), rows)
 
 
-def main():
-    parts = {"rates": rates, "host": host}
-    for name in sys.argv[1:] or parts:
-        parts[name]()
-
-
 if __name__ == "__main__":
-    main()
+    run_sections(rates, host)
