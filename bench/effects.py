@@ -1,6 +1,6 @@
 """The time of each effect's frame, lateness at a change of scene, and memory over many scenes.
 
-The sections are `frames`, `changes` and `memory`. It needs Linux and ffmpeg.
+The sections are `memory`, `frames` and `changes`. It needs Linux and ffmpeg.
 """
 
 import subprocess
@@ -131,4 +131,5 @@ def memory():
 
 
 if __name__ == "__main__":
-    run_sections(frames, changes, memory)
+    # Memory comes first, since the process keeps much of what the other two take.
+    run_sections(memory, frames, changes)
