@@ -14,7 +14,7 @@ from sim_tests.support.bridge_rigs import grey, preview, rgb, shows, until
 from sim_tests.support.canvas import RED, spots
 from sim_tests.support.remote_control import controlled, solid
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.slow  # test_page.py has a quick test of the controls
 
 MARKUP = "<img src=x onerror=alert(1)>" + "w" * 40
 PHONE = {"width": 320, "height": 560, "has_touch": True, "is_mobile": True}

@@ -13,9 +13,10 @@ import icestrand
 from icestrand_platforms import PreviewBoard
 from icestrand_platforms.simulated import on_page
 from icestrand_platforms.simulated.preview.installation import Installation
-from sim_tests.support.bridge_rigs import PATIENCE
+from sim_tests.support.bridge_rigs import PATIENCE, preview, rgb, shows
 from sim_tests.support.canvas import BLUE, GREEN, RED, YELLOW, canvas, spot, spots, until
 from sim_tests.support.layouts import layout, strip
+from sim_tests.support.remote_control import controlled, solid
 
 
 def send(board, *strips):
@@ -94,6 +95,17 @@ def test_a_phone_fits_it_and_can_tap_and_pinch(open_page, sculpture):
     until(page, lambda picture: spot(picture, GREEN)[0] - spot(picture, RED)[0] == half)
 
 
+def test_the_controls_of_serve_choose_a_scene_and_switch_it_off(open_page):
+    scenes = [solid("red", "#ff0000"), solid("green", "#00ff00")]
+    with preview(rgb(1)) as board, controlled(board, scenes=scenes) as service:
+        page = open_page(service.url)
+        page.locator("#scenes").get_by_text("green").click()
+        shows(board, bytes(GREEN))
+        expect(page.locator("#showing")).to_have_text("Playing green")
+        page.get_by_role("switch").click()
+        shows(board, bytes(3))
+
+
 def test_pointing_gives_the_strip_the_pin_the_led_and_its_colour(open_page):
     name = "<img src=x onerror=alert(1)>"
     source = layout(
@@ -166,7 +178,11 @@ def test_it_says_when_nothing_comes_and_reconnects_by_itself(open_page):
     assert red[0] < green[0] < blue[0]
 
 
-@pytest.mark.parametrize("size", [(360, 640), (1280, 720)], ids=["phone", "desktop"])
+@pytest.mark.parametrize(
+    "size",
+    [(360, 640), pytest.param((1280, 720), marks=pytest.mark.slow)],
+    ids=["phone", "desktop"],
+)
 def test_strips_with_no_map_are_spaced_named_and_folded(open_page, size):
     source = layout(strip(length=600, name="<i>eaves"), strip(length=600))
     with PreviewBoard(source) as board:

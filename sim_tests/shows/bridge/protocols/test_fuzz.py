@@ -2,6 +2,7 @@
 
 import random
 import tracemalloc
+from functools import cache
 
 import pytest
 from hypothesis import given, settings
@@ -46,14 +47,20 @@ def damaged(draw, sound):
     return p.patched(packet, at, junk) if junk else packet[:at]
 
 
+@cache
+def traffic(protocol):
+    """Lists of a packet, its sender and the pause after it."""
+    packets = SOUND[protocol] | damaged(SOUND[protocol]) | st.binary(max_size=700)
+    steps = st.tuples(packets, st.sampled_from("12"), st.sampled_from([0, 0.01, 0.2, 3]))
+    return st.lists(steps, max_size=12)
+
+
 @pytest.mark.parametrize("protocol", PROTOCOLS)
 @seeded
 @given(data=st.data())
 def test_after_any_packets_a_sound_frame_is_shown(protocol, data):
-    packets = SOUND[protocol] | damaged(SOUND[protocol]) | st.binary(max_size=700)
-    steps = st.tuples(packets, st.sampled_from("12"), st.sampled_from([0, 0.01, 0.2, 3]))
     rig = Rig(protocol)
-    for packet, host, seconds in data.draw(st.lists(steps, max_size=12)):
+    for packet, host, seconds in data.draw(traffic(protocol)):
         errors = rig.tally.errors
         shown = rig.send(packet, host=f"127.0.0.{host}")
         assert not shown or rig.tally.errors == errors
