@@ -254,24 +254,25 @@ class Wedged:
 
     def __init__(self, port):
         self.read, self.close, self._write = port.read, port.close, port.write
-        self.wedged, self._cancelled = False, threading.Event()
+        self.wedged, self.cancelled = False, threading.Event()
 
     def write(self, data):
-        return self._write(data) if not self.wedged else self._cancelled.wait(300) and 0
+        return self._write(data) if not self.wedged else self.cancelled.wait(60) and 0
 
     def cancel_write(self):
-        self._cancelled.set()
+        self.cancelled.set()
 
 
 def test_a_write_that_blocks_for_good_is_an_error_and_is_broken_off():
     with PreviewBoard(WIDE) as board:
         threads = set(threading.enumerate())
         port = Wedged(serial.serial_for_url(board.port, timeout=0))
-        leds = open_connection(port, timeout=60)
+        leds = open_connection(port, timeout=1000)
         port.wedged = True
         shorten_timeout(leds, 0.2)
         with pytest.raises(LinkError, match="has not answered"), leds:
             leds.show(leds.frame())
+        assert port.cancelled.is_set(), "closing waited for a board that had timed out already"
         until(lambda: set(threading.enumerate()) == threads)
 
 

@@ -117,8 +117,10 @@ class Worker:
         self.wake()
 
     def is_past_stopping(self, now: float) -> bool:
-        """Whether it should have stopped by now."""
-        return self.has_stopped or (self._stop_at is not None and now >= self._stop_at)
+        """Whether it should have stopped by now. One that is stuck in a write cannot."""
+        if self._stop_at is None:
+            return self.has_stopped
+        return self.has_stopped or now >= self._stop_at or self.sender.health.is_silent
 
     def join(self, seconds: float) -> None:
         """Waits for the thread's end, and breaks off a write that the thread may be stuck in."""
