@@ -31,7 +31,7 @@ from sim_tests.support.fseq_writer import write_fseq
 from sim_tests.support.layouts import ROOT, SMALL_TOML
 from sim_tests.support.tools import require
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 FENCE = re.compile(r"(?:<!-- ([^\n]*) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
 PICTURES = (".gif", ".png", ".svg")
@@ -60,7 +60,15 @@ def test_links_lead_to_files_and_headings(page):
 
 
 def test_the_readme_lists_every_page():
-    assert all(f"(docs/{page.name})" in text(PAGES[0]) for page in PAGES[1:])
+    paths = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
+    assert [path for path in paths if f"({path})" not in text(PAGES[0])] == []
+
+
+def test_the_pages_that_the_code_names_exist():
+    sources = [*ROOT.glob("*/icestrand*/**/*.py"), *ROOT.glob("sim_tests/**/*.py")]
+    named = {name for path in sources for name in re.findall(r"docs/[\w/-]+\.md", text(path))}
+    assert "docs/api.md" in named
+    assert [name for name in named if not (ROOT / name).exists()] == []
 
 
 def test_every_command_line_parses_even_where_it_cannot_run():
