@@ -10,7 +10,7 @@ import time
 
 from .running import print_table
 
-# In the order of their sections in docs/figures.md.
+# In the order of their sections in docs/4-internals/figures.md.
 NAMES = (
     *("spi", "video", "rates", "fanout", "builds", "host", "mapping", "light", "faults", "cable"),
     *("soak", "preview", "bridge", "control", "sequence", "effects", "stored", "simulator"),

@@ -24,7 +24,7 @@ def on_all_cores(function, jobs):
 
 
 def print_table(headings, rows):
-    """Ready to be pasted into docs/figures.md."""
+    """Ready to be pasted into docs/4-internals/figures.md."""
     print(f"| {' | '.join(headings)} |\n|{' --- |' * len(headings)}", flush=True)
     for row in rows:
         print(f"| {' | '.join(map(str, row))} |", flush=True)

@@ -1,4 +1,7 @@
-"""Amaranth components for LED controllers. docs/gateware.md shows how to use them alone."""
+"""Amaranth components for LED controllers.
+
+docs/4-internals/gateware.md shows how to use them alone.
+"""
 
 from .frames.framebuffer import Framebuffer
 from .link.sources.spi import SpiReceiver

@@ -78,7 +78,7 @@ def test_plan_says_that_video_beats_the_worst_case_only_with_compression(folder)
     wall = 'board = "icebreaker"\n[[strips]]\nchip = "lc8812b"\nlength = 900\ncount = 24\n'
     (folder / "a.toml").write_text(wall)
     output = invoke("plan", "a.toml")
-    manual = (ROOT / "docs/frame-rate.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/3-reference/link.md").read_text(encoding="utf-8")
     assert re.search(r"```text\n(.*?)```", manual, re.DOTALL)[1] in output
     assert "Video and effects are compressed and go faster" in output
     (folder / "a.toml").write_text(wall + "[link]\ncompression = false")

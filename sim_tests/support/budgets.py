@@ -10,7 +10,7 @@ from .cable_faults import FAULTS, heal, stage
 from .layouts import layout, strip
 from .lockstep import host, run
 
-# From docs/chips.md: the mA of a channel at full, and of a black LED.
+# From docs/3-reference/chips.md: the mA of a channel at full, and of a black LED.
 MILLIAMPS = {"ws2812b": (20, 1), "sk6812-rgbw": ([12, 12, 12, 18], 1), "ws2801": (20, 1.5)}
 STRIPS = (
     strip("ws2812b", 6),

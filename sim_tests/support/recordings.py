@@ -1,4 +1,4 @@
-"""Layouts for recorded shows, and a reader of such shows that follows docs/protocol.md alone."""
+"""Layouts for recorded shows, and a reader of such shows that follows the manual alone."""
 
 import binascii
 from collections import namedtuple

@@ -1,4 +1,4 @@
-"""Stored shows, written from docs/protocol.md alone."""
+"""Stored shows, written from docs/4-internals/protocol.md alone."""
 
 from . import wire
 

@@ -1,4 +1,4 @@
-"""The video code, written from docs/protocol.md alone, a bit at a time."""
+"""The video code, written from docs/4-internals/protocol.md alone, a bit at a time."""
 
 import binascii
 import struct

@@ -1,4 +1,4 @@
-"""The protocol, written from docs/protocol.md alone, so that it can check the contract's."""
+"""The protocol, written from the manual alone, so that it can check the contract's."""
 
 import binascii
 import struct

@@ -7,7 +7,8 @@ FILL_CYCLES = 2 * REGISTER_LANES
 # The outputs in the order of their strips, each with its pin on the 16-pin packages.
 OUTPUT_PINS = {"QA": 15, "QB": 1, "QC": 2, "QD": 3, "QE": 4, "QF": 5, "QG": 6, "QH": 7}
 
-# The worst cases of TI's datasheet, SCLS374N.
+# The worst cases of TI's datasheet, SCLS374N. The 74HCT595 (Nexperia rev. 9) would leave no margin:
+# it has 24 MHz, a set-up of 20, a hold of 3, a pulse of 20 and a delay of 50.
 MAX_CLOCK_HZ = 85e6
 SETUP_NS = 3  # of the data, before the shift clock rises
 HOLD_NS = 2  # and after

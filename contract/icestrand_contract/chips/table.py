@@ -98,6 +98,8 @@ _LC8812B = RzLimits((150, 450), (450, 750), (750, 1050), (450, 750), (650, 1850)
 _SK6812_RGBW = RzLimits((200, 400), (580, 1000), (800, 20_000), (200, 20_000), (1200, inf), 80)
 _SK6812 = RzLimits((200, 400), (580, 1000), (800, inf), (200, inf), (1200, inf), 80)
 _SK6812_3535_RGBW = replace(_SK6812, period=(1200, 1850))
+# The next four have the current sheets' limits, but for the older sheets' shortest 1 of 750.
+# The WS2812B's are what both the 2013 part and the V5 allow.
 _WS2812B = RzLimits((250, 380), (750, 950), (700, 1000), (580, 600), (650, 1850), 280, 650)
 _WS2811 = RzLimits((220, 380), (750, 1000), (580, 1000), (580, 1000), (1250, inf), 350, 580)
 _WS2813 = replace(_WS2811, latch_us=280)
@@ -105,10 +107,14 @@ _WS2815 = RzLimits((220, 380), (750, 840), (900, 5000), (600, 5000), (1250, inf)
 _WS2805 = RzLimits((220, 380), (580, 1000), (580, 1000), (580, 1000), (1250, inf), 280)
 _WS2814 = replace(_WS2805, latch_us=350)
 _WS2816 = RzLimits((200, 320), (520, 800), (800, 1200), (480, 1000), (1250, inf), 280)
-# These makers give typical high times. The windows around them are ours: see docs/chips.md.
+# The next three have only typical high times, and the windows around those are ours.
+# The maker gives highs of 400 and 850, the lows, the period and the latch.
 _UCS8903 = RzLimits((360, 440), (800, 900), (850, inf), (400, inf), (1250, inf), 1000)
+# No timing was found. WLED sends 400 and 800, the lows are the UCS8903's, and the latch is a guess.
 _UCS8904 = replace(_UCS8903, t1h=(750, 850), latch_us=300)
+# The maker gives highs of a quarter and three quarters of the period, and the latch.
 _GS8208 = RzLimits((270, 355), (875, 1000), (0, inf), (0, inf), (1250, inf), 300)
+# The maker allows a 1 of up to 1000. The 800 is ours, and keeps it near the typical 720.
 _TM1814 = RzLimits((310, 410), (650, 800), (0, inf), (0, inf), (1250, inf), 200)
 _SK9826 = ClockedFormat(
     start_bits=128,

@@ -1,1 +1,1 @@
-"""The layout file: from its text to a checked model. docs/layout.md is its manual."""
+"""The layout file: from its text to a checked model. docs/3-reference/layout.md is its manual."""

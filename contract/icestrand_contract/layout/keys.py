@@ -1,4 +1,4 @@
-"""The keys of each table of a layout. docs/layout.md describes them."""
+"""The keys of each table of a layout. docs/3-reference/layout.md describes them."""
 
 from ..chips.table import RZ_TIMES
 

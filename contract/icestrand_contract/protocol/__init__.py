@@ -1,1 +1,1 @@
-"""What goes over the wire. docs/protocol.md is the specification."""
+"""What goes over the wire. docs/4-internals/protocol.md is the specification."""

@@ -1,4 +1,4 @@
-"""The wire protocol's packets. docs/protocol.md is the specification."""
+"""The wire protocol's packets. docs/4-internals/protocol.md is the specification."""
 
 import zlib
 from dataclasses import dataclass

@@ -1,4 +1,6 @@
-"""The header of a stored show, which only the tools read. docs/protocol.md is the specification.
+"""The header of a stored show, which only the tools read.
+
+docs/4-internals/protocol.md is the specification.
 
 It tells a whole file from a damaged one, and says which boards the show is for.
 """

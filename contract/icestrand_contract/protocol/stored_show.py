@@ -1,4 +1,6 @@
-"""A stored show as the gateware reads it from the flash. docs/protocol.md is the specification.
+"""A stored show as the gateware reads it from the flash.
+
+docs/4-internals/protocol.md is the specification.
 
 After a header that only the tools read, it is a ring of scenes. Each holds the wire's own packets:
 

@@ -1,7 +1,7 @@
 """The video code: a lossless frame, predicted from the frame before and from its own pixels.
 
-docs/protocol.md is the specification. After one byte that names the base frame, a body is a
-string of bits. Headers divide it into runs of like pixels, and those into blocks:
+docs/4-internals/protocol.md is the specification. After one byte that names the base frame, a body
+is a string of bits. Headers divide it into runs of like pixels, and those into blocks:
 
     run header | block header, codes | block header, codes | ... | run header | ...
 """

@@ -25,7 +25,7 @@ _FLASH_SIZES = [1 << bits for bits in range(19, 25)]
 
 @dataclass(frozen=True, kw_only=True)
 class Board:
-    """An iCE40 board. Pins are package pins. docs/boards.md describes each field."""
+    """An iCE40 board. Pins are package pins. docs/3-reference/boards.md describes each field."""
 
     name: str
     platform: Any  # an Amaranth platform class

@@ -1,4 +1,4 @@
-"""The network bridge behind `icestrand serve`. docs/network.md is its manual.
+"""The network bridge behind `icestrand serve`. docs/3-reference/serve.md is its manual.
 
     packets --> network/ --> protocols/ --> frames/ --> feeder.py --> boards
 

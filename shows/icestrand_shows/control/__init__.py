@@ -1,4 +1,6 @@
-"""What makes `icestrand serve` the one service of an installation. docs/control.md is its manual.
+"""What makes `icestrand serve` the one service of an installation.
+
+docs/3-reference/serve.md is its manual.
 
     page, wled/ --> desk --> director --> performance --+
                       |                                 v

@@ -1,4 +1,7 @@
-"""Reads a playlist, and checks each of its scenes. docs/playing.md describes the format."""
+"""Reads a playlist, and checks each of its scenes.
+
+docs/3-reference/scenes.md describes the format.
+"""
 
 import os
 import re

@@ -1,4 +1,4 @@
-"""Turns an xLights show into a layout for each board. docs/xlights.md is its manual.
+"""Turns an xLights show into a layout for each board. docs/2-recipes/xlights.md is its manual.
 
     show/     files -> controllers ---------------+-> ports
                     -> models -> start_channels --+     |

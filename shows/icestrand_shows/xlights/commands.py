@@ -31,7 +31,7 @@ def serve_command(
     if len(controllers) > 1:
         remarks.add(
             "One `serve` takes the place of all these controllers. xLights reports an error if "
-            "they share an address, and docs/xlights.md says how to avoid that."
+            "they share an address, and docs/2-recipes/xlights.md says how to avoid that."
         )
     if any(each.address.lower() not in _THIS_COMPUTER for each in controllers):
         words += ["--listen", EVERY_INTERFACE]

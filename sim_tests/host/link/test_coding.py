@@ -71,7 +71,7 @@ def test_the_previews_decoder_agrees_with_the_plain_one_on_any_body():
 
 
 def test_the_manuals_encoder_writes_good_bodies():
-    page = (ROOT / "docs/protocol.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/4-internals/protocol.md").read_text(encoding="utf-8")
     manual, rng = {}, random.Random(7)
     exec(re.search(r"```python\n(import zlib\n\n\ndef run.*?)```", page, re.DOTALL)[1], manual)
     design = design_of(layout(strip(length=50)))

@@ -81,7 +81,7 @@ def test_it_plays_at_the_stages_rate():
 
 @each_effect
 def test_the_manual_has_it(name):
-    assert f"| `{name}` |" in (ROOT / "docs/effects.md").read_text(encoding="utf-8")
+    assert f"`{name}`" in (ROOT / "docs/3-reference/scenes.md").read_text(encoding="utf-8")
 
 
 def mapped(folder, x, y):

@@ -1,1 +1,4 @@
-"""A layout's [map] table, and the files that it can name. docs/shapes.md is the manual."""
+"""A layout's [map] table, and the files that it can name.
+
+docs/3-reference/layout.md is the manual.
+"""

@@ -1,4 +1,7 @@
-"""A map drawn in a spreadsheet: each LED's number stands in the cell where it hangs."""
+"""A map drawn in a spreadsheet: each LED's number stands in the cell where it hangs.
+
+An empty cell or row is a gap.
+"""
 
 from typing import NamedTuple
 

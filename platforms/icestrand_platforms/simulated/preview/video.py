@@ -1,8 +1,8 @@
 """Decodes a video body, fast enough for a full board in real time.
 
-docs/protocol.md goes through a body byte by byte. NumPy needs long rows, so here all the blocks
-whose pixels have one size are decoded side by side, in arrays by pixel, channel and block. A
-short block is padded in front, so that every block has 16 pixels and ends on a real one.
+docs/4-internals/protocol.md goes through a body byte by byte. NumPy needs long rows, so here all
+the blocks whose pixels have one size are decoded side by side, in arrays by pixel, channel and
+block. A short block is padded in front, so that every block has 16 pixels and ends on a real one.
 """
 
 import zlib

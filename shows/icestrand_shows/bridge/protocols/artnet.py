@@ -1,4 +1,7 @@
-"""Art-Net: ArtDmx, ArtSync, and ArtPoll, by which consoles find the bridge and its universes."""
+"""Art-Net: ArtDmx, ArtSync, and ArtPoll, by which consoles find the bridge and its universes.
+
+Replies to ArtPoll go out with no random delay.
+"""
 
 import socket
 import struct

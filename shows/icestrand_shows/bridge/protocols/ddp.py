@@ -1,4 +1,7 @@
-"""DDP, the Distributed Display Protocol: pixel data, and the queries by which xLights finds us."""
+"""DDP, the Distributed Display Protocol: pixel data, and the queries by which xLights finds us.
+
+xLights names a controller that it has found DDP_ and the address.
+"""
 
 import json
 import struct

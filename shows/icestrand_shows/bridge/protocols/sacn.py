@@ -1,4 +1,8 @@
-"""sACN (ANSI E1.31): its packets, which source has each universe, and when to wait for a sync."""
+"""sACN (ANSI E1.31): its packets, which source has each universe, and when to wait for a sync.
+
+Per-channel priority is another start code, and so is ignored. A lost sync never freezes the strips,
+whatever Force_Synchronization says.
+"""
 
 import struct
 from collections.abc import Callable

@@ -1,4 +1,6 @@
-"""WLED's JSON API, as far as Home Assistant and LedFx use it. docs/control.md lists what works.
+"""WLED's JSON API, as far as Home Assistant and LedFx use it.
+
+docs/3-reference/serve.md lists what works.
 
 state.py       translates between the desk and WLED's state, effects and presets
 device.py      who the service says that it is, and WLED's info

@@ -1,4 +1,7 @@
-"""Who the service says that it is, and WLED's info about its strips."""
+"""Who the service says that it is, and WLED's info about its strips.
+
+LedFx reads the number of pixels from that info.
+"""
 
 import hashlib
 import socket

@@ -87,7 +87,8 @@ def _with_registers(
     remarks = [
         *remarks,
         "More ports are in use than the board has pins. So the layout has `fanout = true`, and "
-        f"needs a 74AHCT595 shift register for each {REGISTER_LANES} of them: see docs/fanout.md. "
+        f"needs a 74AHCT595 shift register for each {REGISTER_LANES} of them: see "
+        "docs/2-recipes/fanout.md. "
         "Or choose a --board with more pins.",
     ]
     chain_pins = []

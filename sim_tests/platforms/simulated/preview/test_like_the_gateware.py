@@ -20,7 +20,7 @@ ERRORS = [(1, 1, 1), (1, -1, -1), (-1, 1, -1), (-1, -1, 1)]
 
 
 class Traffic:
-    """Seeded requests, good and bad, written from docs/protocol.md."""
+    """Seeded requests, good and bad, written from docs/4-internals/protocol.md."""
 
     def __init__(self, design, seed):
         self.random = random.Random(seed)

@@ -104,7 +104,7 @@ def test_every_sender_of_ledfx(white):
 
 
 def light_the_room(folder):
-    recipe = (ROOT / "docs" / "ledfx.md").read_text(encoding="utf-8")
+    recipe = (ROOT / "docs/2-recipes/lighting-software.md").read_text(encoding="utf-8")
     layout = Path(folder, "leds.toml")
     layout.write_text(re.search(r"```toml\n(.*?)```", recipe, re.DOTALL)[1])
     arguments = shlex.split(re.search(r"icestrand serve (.*) --preview\n", recipe)[1])

@@ -48,7 +48,7 @@ def as_home_assistant_does():
 
 
 def follow_the_manuals_evening_hours():
-    manual = (ROOT / "docs/raspberry-pi.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/2-recipes/raspberry-pi.md").read_text(encoding="utf-8")
     script = re.search(r"```text\n(.*?)```", manual, re.DOTALL)[1]
     for hour, is_on in (("17", True), ("23", False), ("22", True), ("08", False)):
         at_that_hour = f"date() {{ echo {hour}; }}\n{script}"
