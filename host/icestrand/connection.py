@@ -77,7 +77,8 @@ def connect_all(
     """Opens a board for each layout, and drives them as one, with their strips in that order.
 
     The boards are found by their layouts' names, unless `ports` gives a port for each.
-    `spi` is as for `connect`, or a list with one for each board.
+    `spi` is as for `connect`, or a list with one for each board. Strips' numbers and names run
+    across the boards.
     """
     listed = _as_list(layouts, "layouts", '["left.toml", "right.toml"]')
     names = []
@@ -217,7 +218,10 @@ class Connection:
         white_balance: Sequence[float] | None = None,
         extract_white: bool | None = None,
     ) -> None:
-        """Changes the settings that are given, on every board, from the next frame on."""
+        """Changes the settings that are given, on every board, from the next frame on.
+
+        A strip's own settings still apply on top.
+        """
         values = zip(COLOR_KEYS, (gamma, brightness, white_balance, extract_white))
         given = {key: value for key, value in values if value is not None}
         for board in self._members:

@@ -42,8 +42,8 @@ def command(
     text plays until Ctrl-C. Frames are skipped if the board cannot keep up, and the last one stays
     on the strips.
 
-    With - as FILE it reads raw RGB frames from standard input. They have the size of the layout's
-    picture, which the command prints. For 256 x 24:
+    With - as FILE it reads raw RGB frames from standard input. They have rows from the top, three
+    bytes a pixel, and the size of the layout's picture, which the command prints. For 256 x 24:
 
     \b
       ffmpeg -v error -i video.mp4 -r 30 -s 256x24 -pix_fmt rgb24 \\

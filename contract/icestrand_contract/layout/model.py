@@ -182,7 +182,7 @@ class Settings:
 
 @dataclass(frozen=True, kw_only=True)
 class LayoutSpec:
-    """A whole layout."""
+    """A whole layout. Users see only its view, `Layout`."""
 
     source: str  # its file, for messages
     board: str

@@ -169,7 +169,10 @@ class Boards:
         self._raise_troubles()
 
     def close(self, patience: float = 0) -> None:
-        """Gives the last frame that many seconds to reach the strips. It raises no LinkError."""
+        """Gives the last frame that many seconds to reach the strips.
+
+        It raises no LinkError, which would hide the error that is ending the program.
+        """
         self.closed = True
         if any(worker.is_in_another_process for worker in self._workers):
             return  # the ports are still the parent's

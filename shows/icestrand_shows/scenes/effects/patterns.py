@@ -18,7 +18,7 @@ _WARM_WHITE = (1.0, 0.8, 0.52)
 
 
 def solid(at: Pixels, time: float, color: Rgb | None) -> Colors:
-    """One steady colour; warm white unless you give one."""
+    """One steady colour; warm white unless you give one. It has no speed."""
     return paint(color or _WARM_WHITE, np.ones_like(at.x))
 
 
@@ -34,7 +34,7 @@ def rainbow(at: Pixels, time: float, color: Rgb | None) -> Colors:
 
 
 def plasma(at: Pixels, time: float, color: Rgb | None) -> Colors:
-    """Pools of colour that flow into each other."""
+    """Pools of colour that flow into each other; or the shades of your colour."""
     x, y = swirl(at.x + 0.5 * at.z, at.y - 0.4 * at.z, time / 5, 0.13)
     pools = wave(0.6 * x, time / 19) + wave(0.7 * y, -time / 23)
     depth = 0.8 + 0.2 * wave(0.9 * (x - y), time / 11)
@@ -83,7 +83,7 @@ def twinkle(at: Pixels, time: float, color: Rgb | None) -> Colors:
 
 
 def chase(at: Pixels, time: float, color: Rgb | None) -> Colors:
-    """Comets with long tails, one after another."""
+    """Comets with long tails, in many hues or in your colour."""
     ahead = fraction(at.coil - time / 2 % 1)
     light = ahead**3 * ease(14 * (1 - ahead)) * 1.25
     if color:
@@ -102,7 +102,7 @@ def rain(at: Pixels, time: float, color: Rgb | None) -> Colors:
 
 
 def ripple(at: Pixels, time: float, color: Rgb | None) -> Colors:
-    """Rings that spread from one place after another."""
+    """Rings that spread from one place after another, in many hues or in your colour."""
     colors = np.zeros((3, len(at.x)), np.float32)
     for ring in range(4):
         number, age = divmod(time / 5 + ring / 4, 1)
@@ -116,7 +116,7 @@ def ripple(at: Pixels, time: float, color: Rgb | None) -> Colors:
 
 
 def tree(at: Pixels, time: float, color: Rgb | None) -> Colors:
-    """Rainbow ribbons, candy canes and icicles, in turn."""
+    """Rainbow ribbons, candy canes and icicles, in turn; or all in your colour."""
     parts = _ribbons, _candy, _icicles
     number, share = divmod(time / TREE_SECONDS % 1 * len(parts), 1)
     colors = parts[int(number)](at, time, color)

@@ -44,7 +44,7 @@ class Chain:
 
     port: Port
     strips: tuple[ImportedStrip, ...]
-    end_nulls: int = 0  # null pixels behind its last strip
+    end_nulls: int = 0  # null pixels behind its last strip; left out if nothing follows
 
     @property
     def pixels(self) -> int:
