@@ -8,7 +8,7 @@ import click
 
 from icestrand_contract.errors import BuildError, IcestrandError, LinkError
 
-from .hints import layout_hint
+from .hints import usage_hint
 from .log import verbose_option
 
 # In the order that a new user meets them. Each is the function `command` of its own module.
@@ -40,7 +40,7 @@ class _Commands(click.Group):
         except BrokenPipeError:
             raise
         except click.UsageError as error:
-            if hint := layout_hint(error):
+            if hint := usage_hint(error):
                 raise click.UsageError(f"{error.message}\n{hint}", error.ctx) from None
             raise
         except IcestrandError as error:

@@ -40,6 +40,8 @@ def print_picture(summary: Summary) -> None:
     size = f"{picture['width']} x {picture['height']}"
     if summary["map"]:
         say(f"Picture: {size}, over the map {summary['map']['file']}.")
+        right, down = picture["axes"]
+        say(f"  In it, {right} runs right and {down} runs down. `axes` under [map] changes that.")
     else:
         say(f"Picture: {size}, {'the matrix' if summary['matrix'] else 'a row for each strip'}.")
     if outside := picture["pixels_outside"]:
@@ -92,7 +94,8 @@ def print_rate(summary: Summary) -> None:
         say(f"  With no new frame, the last one is repeated at {link['repeat_hz']:g} Hz.")
     if bits := color["dither_bits"]:
         slowest = rate["refresh_hz"] / 2**bits
-        say(f"  Dither adds {bits} bits; its slowest flicker is {slowest:.0f} Hz.")
+        added = "1 bit" if bits == 1 else f"{bits} bits"
+        say(f"  Dither adds {added}; its slowest flicker is {slowest:.0f} Hz.")
     if color["interpolate"]:
         say("  Interpolation delays the light by one frame.")
 

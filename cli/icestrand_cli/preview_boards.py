@@ -15,6 +15,7 @@ from icestrand_page.server import USUAL_PORT, Page
 from icestrand_platforms import PreviewBoard
 from icestrand_platforms.planning.plan import BUILT_IN, BUILT_IN_NOTICE
 from icestrand_platforms.simulated.preview.installation import Installation
+from icestrand_platforms.simulated.served import ServedBoard
 
 from .output import say
 from .show_page import page_port_option, say_where
@@ -62,7 +63,14 @@ def preview_ports(
                 wait_while(running)
 
 
-def _ports(board: PreviewBoard) -> tuple[str, str | None]:
+def say_ports(board: ServedBoard, remark: str) -> None:
+    port, spi_port = _ports(board)
+    say(f"Listening on {port}{remark}")
+    if spi_port:
+        say(f"  To send by SPI, add --spi {spi_port}")
+
+
+def _ports(board: ServedBoard) -> tuple[str, str | None]:
     return board.port, board.spi_port if board.monitor.plan.layout.settings.spi else None
 
 

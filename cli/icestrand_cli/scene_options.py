@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import wraps
 from math import inf
+from pathlib import Path
 from typing import Any
 
 import click
 
+from icestrand_shows.scenes.effects.patterns import PATTERNS
 from icestrand_shows.scenes.files.fitting import DEFAULT_FIT, FITS
 from icestrand_shows.scenes.files.fseq.sequence import FseqSequence
 from icestrand_shows.scenes.files.picture import Picture
@@ -73,13 +75,15 @@ class SceneChoice:
             raise click.UsageError("Give FILE, --effect or --text. To mix them, write a playlist.")
         if self.file and given:
             raise MediaError(f"--{next(iter(given))} is for --effect and --text. Leave it out.")
+        for name in self.file:
+            if name.lower() in PATTERNS and not Path(name).exists():
+                raise MediaError(f"there is no file {name}. For the effect, give --effect {name}.")
         return self.file or [given]
 
     def _refuse_idle_options(self, entries: Sequence[Entry]) -> None:
         """An option that would have no effect is refused, since its user expects one."""
         scenes = [entry.scene for entry in entries]
-        if self.start_channel and not any(isinstance(each, FseqSequence) for each in scenes):
-            raise MediaError("--start-channel is for FSEQ sequences only. Leave it out.")
+        refuse_idle_start_channel(self.start_channel, entries)
         if self.fit and not any(isinstance(each, Picture | Video) for each in scenes):
             raise MediaError("--fit is for picture and video files only. Leave it out.")
         only_files = all(isinstance(each, Picture | Video | FseqSequence) for each in scenes)
@@ -100,6 +104,19 @@ class _Files(click.Argument):
             except click.MissingParameter:
                 raise click.UsageError("Give FILE, --effect or --text.", ctx) from None
         return value if isinstance(value, tuple) else ()
+
+
+start_channel_option = click.option(
+    "--start-channel",
+    type=click.IntRange(1),
+    metavar="N",
+    help="The channel of an .fseq sequence that is the layout's channel 1.  [default: 1]",
+)
+
+
+def refuse_idle_start_channel(start_channel: int | None, entries: Sequence[Entry]) -> None:
+    if start_channel and not any(isinstance(entry.scene, FseqSequence) for entry in entries):
+        raise MediaError("--start-channel is for FSEQ sequences only. Leave it out.")
 
 
 def scene_options(function: Command) -> Command:
@@ -135,12 +152,7 @@ def scene_options(function: Command) -> Command:
         help="How a picture or a video fills the LEDs: stretch distorts it, cover crops it, and "
         f"contain adds black bars.  [default: {DEFAULT_FIT}]",
     )
-    @click.option(
-        "--start-channel",
-        type=click.IntRange(1),
-        metavar="N",
-        help="The channel of an .fseq sequence that is the layout's channel 1.  [default: 1]",
-    )
+    @start_channel_option
     @click.option(
         "--fps",
         type=float,

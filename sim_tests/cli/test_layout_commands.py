@@ -226,3 +226,14 @@ def test_each_option_is_explained_and_each_value_has_a_name_and_one_default(name
 )
 def test_nan_is_not_a_time(command):
     assert "nan is not a time" in invoke(*command.split(), "nan", code=2)
+
+
+@pytest.mark.parametrize(
+    ("axes", "said"),
+    [("", "z runs right and y runs down"), ('axes = ["x", "-z"]', "x runs right and -z runs down")],
+)
+def test_plan_says_which_way_a_map_lies_in_pictures(folder, axes, said):
+    (folder / "a.csv").write_text("x,y,z\n0,0,0\n1,2,5\n")
+    strips = 'board = "icebreaker"\n[[strips]]\nchip = "ws2812b"\nlength = 2\n'
+    (folder / "a.toml").write_text(f'{strips}[map]\nfile = "a.csv"\n{axes}')
+    assert said in invoke("plan", "a.toml")

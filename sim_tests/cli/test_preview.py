@@ -11,7 +11,8 @@ import pytest
 from PIL import Image
 
 import icestrand
-from sim_tests.support.bridge_rigs import PATIENCE
+from icestrand_platforms import PreviewBoard
+from sim_tests.support.bridge_rigs import PATIENCE, until
 from sim_tests.support.command import invoke, started
 from sim_tests.support.layouts import SMALL_TOML
 from sim_tests.support.viewers import PORT, URL, read_until, watch
@@ -92,3 +93,18 @@ def test_at_a_terminal_a_still_picture_stays_on_the_page(red_picture, options):
         url = read_until(terminal, URL)
         read_until(terminal, "The last frame stays")
         assert watch(url, any)[1] == b"\xff\0\0" * 6
+
+
+def test_a_board_with_spi_says_its_port_for_that(folder):
+    (folder / "a.toml").write_text(SMALL_TOML + "[spi]\n")
+    with running("preview", "a.toml", "--web-port", "0") as preview:
+        port, spi_port = (read_until(preview.stdout, PORT) for _ in range(2))
+        options = "--port", port, "--spi", spi_port, "--timeout", PATIENCE
+        assert "not in use" not in invoke("info", *options)
+
+
+def test_a_stored_show_may_be_named_by_its_folder(folder):
+    (folder / "a.toml").write_text(SMALL_TOML + "[standalone]\n")
+    invoke("store", "--effect=solid", "--color=1,2,3", "--seconds=1", "--layout=a.toml")
+    with PreviewBoard("a.toml", stored="build") as board:
+        until(lambda: board.pixels()[0][0].tolist() == [1, 2, 3])

@@ -6,9 +6,11 @@ import subprocess
 import sys
 
 import pytest
+from PIL import Image
 
 from sim_tests.support.bridge_rigs import PATIENCE, preview, rgb, shown, shows, until
 from sim_tests.support.command import invoke, started
+from sim_tests.support.fseq_writer import write_fseq
 from sim_tests.support.layouts import SMALL_TOML
 from sim_tests.support.remote_control import ask
 from sim_tests.support.serving import run_serve, serve_in_thread
@@ -89,3 +91,22 @@ def test_play_has_a_page_that_only_watches():
             watch(url, lambda frame: frame == b"\1\2\3")
             assert ask(url, "/control", {"on": False}).status == 405
             assert ask(url, "/json").status == 404
+
+
+@pytest.mark.parametrize(
+    ("key", "options", "first"),
+    [("", [], 1), ("", ["--start-channel=4"], 4), ("start_channel = 7", ["--start-channel=4"], 7)],
+)
+def test_a_sequence_plays_from_its_start_channel(folder, key, options, first):
+    write_fseq(folder / "a.fseq", [bytes(range(1, 10))])
+    (folder / "scenes.toml").write_text(f'[[scenes]]\nfile = "a.fseq"\n{key}')
+    with preview(rgb(1)) as board, serve_in_thread(*OPTIONS, *options, "--port", board.port):
+        shows(board, bytes(range(first, first + 3)))
+
+
+def test_a_start_channel_with_no_sequence_is_refused(folder):
+    assert "for FSEQ sequences only" in invoke("serve", *OPTIONS, "--start-channel=4", code=1)
+    Image.new("RGB", (1, 1)).save("a.png")
+    for scene in ('file = "a.png"', 'effect = "fire"'):
+        (folder / "scenes.toml").write_text(f"[[scenes]]\n{scene}\nstart_channel = 4")
+        assert re.search("#1: start_channel: .* Leave it out", invoke("serve", *OPTIONS, code=1))

@@ -132,9 +132,10 @@ def test_the_playlist_means_the_same(tmp_path):
     assert (picture_at(2.25) == (0, 0, 100)).all() and (picture_at(31.95) == (0, 0, 100)).all()
     red, green, blue = picture_at(32.55).sum(axis=(0, 1))
     assert green > 0 and red == blue == 0
-    red, green, blue = picture_at(33.95).sum(axis=(0, 1))
+    assert picture_at(33.95)[0, :2].tolist() == [[4, 5, 6], [0, 0, 0]]
+    red, green, blue = picture_at(34.95).sum(axis=(0, 1))
     assert blue > red
-    assert (picture_at(34.05) == orange).all()
+    assert (picture_at(35.05) == orange).all()
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")

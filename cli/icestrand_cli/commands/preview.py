@@ -17,6 +17,7 @@ from ..output import say
 from ..preview_boards import (
     open_in_browser,
     or_built_in,
+    say_ports,
     tcp_port_option,
     wait_while,
     web_port_option,
@@ -64,8 +65,8 @@ def command(
         until_stopped(seconds) as running,
     ):
         if not demo:
-            for number, port in enumerate(installation.ports):
-                say(f"Listening on {port}" + (f" for {layout[number]}" if layout[1:] else ""))
+            for number, board in enumerate(installation.boards):
+                say_ports(board, f" for {layout[number]}" if layout[1:] else "")
         view = SPINNING if demo else ""
         say_where(installation.page, view)
         say("Ctrl-C stops it.")

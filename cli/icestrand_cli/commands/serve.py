@@ -23,10 +23,12 @@ from icestrand_shows.bridge.tally import Tally
 from icestrand_shows.control.desk import Desk
 from icestrand_shows.control.director import Director
 from icestrand_shows.control.repertoire import Repertoire
+from icestrand_shows.scenes.scene import Entry
 from icestrand_shows.scenes.sources import open_entries
 
 from ..options import Connect, show_options
 from ..output import console, print_table, say, warn
+from ..scene_options import refuse_idle_start_channel, start_channel_option
 from ..show_page import page_port_option
 
 _LOG_SECONDS = 10
@@ -94,6 +96,7 @@ _LOG_SECONDS = 10
     metavar="LIST.toml",
     help="A playlist to play in a loop while no sender is sending.  [default: none]",
 )
+@start_channel_option
 @page_port_option(
     "Serve a web page with controls at this TCP port, and WLED's JSON API, for which Home "
     "Assistant needs 80. 0 is any free port.  [default: no page]"
@@ -104,6 +107,7 @@ def command(
     protocols: tuple[str, ...],
     universe_size: str | None,
     scenes: Path | None,
+    start_channel: int | None,
     web_port: int | None,
     **choices: Any,
 ) -> None:
@@ -118,11 +122,12 @@ def command(
     settings = BridgeSettings(ports=ports, universe_sizes=sizes, **choices)
     bridge = None
     with suppress(KeyboardInterrupt), ExitStack() as running:
+        entries = _open_scenes(scenes, start_channel)
         if scenes is None and web_port is None:
             bridge = running.enter_context(Bridge(connect(always_reconnect=True), settings))
             director = None
         else:
-            director = running.enter_context(_directed(connect, settings, scenes, web_port))
+            director = running.enter_context(_directed(connect, settings, entries, web_port))
             bridge = director.bridge
         for table in bridge.tables():
             print_table(table.headings, table.rows)
@@ -136,12 +141,20 @@ def command(
     say(f"Stopped. {bridge.tally.counts}" if bridge else "Stopped.")
 
 
+def _open_scenes(path: Path | None, start_channel: int | None) -> list[Entry]:
+    entries = []
+    if path:
+        entries = open_entries(path, loop=True, start_channel=start_channel or 1, warn=warn)
+    refuse_idle_start_channel(start_channel, entries)
+    return entries
+
+
 @contextmanager
 def _directed(
-    connect: Connect, settings: BridgeSettings, scenes: Path | None, web_port: int | None
+    connect: Connect, settings: BridgeSettings, entries: list[Entry], web_port: int | None
 ) -> Iterator[Director]:
     """Runs the bridge with scenes or controls. The page is up before the boards are looked for."""
-    repertoire = Repertoire(open_entries(scenes, loop=True, warn=warn) if scenes else [])
+    repertoire = Repertoire(entries)
     desk = Desk(repertoire.menu)
     if web_port is None:
         with Director(connect(always_reconnect=True), settings, desk, repertoire) as director:

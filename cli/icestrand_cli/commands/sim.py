@@ -14,7 +14,7 @@ from icestrand_platforms.simulated.on_page import open_page
 from icestrand_platforms.simulated.picture import MAX_GIF_FRAMES, Recording, watch
 
 from ..output import console, say, steps
-from ..preview_boards import tcp_port_option, web_port_option
+from ..preview_boards import say_ports, tcp_port_option, web_port_option
 from ..show_page import say_where
 from ..stopping import Running, seconds_option, until_stopped
 from ..strip_view import strip_view
@@ -85,7 +85,7 @@ def command(
             stored=stored,
         )
     with board, closing(open_page([board], web_port)) as page, until_stopped(seconds) as running:
-        say(f"Listening on {board.port} (Ctrl-C stops it).")
+        say_ports(board, " (Ctrl-C stops it).")
         say_where(page)
         _draw(board, recording, running)
     if recording and not recording.empty:

@@ -265,7 +265,7 @@ class Schedule:
         raise refusal(
             self.layout,
             "[color]: dither",
-            f"these strips refresh at {self.refresh_hz:.0f} Hz, and dither flickers below "
+            f"these strips refresh at {floor(self.refresh_hz)} Hz, and dither flickers below "
             f"{2 * MIN_FLICKER_HZ}. Use strips of at most {floor(longest * share)} LEDs, "
             "or turn it off.",
         )

@@ -189,7 +189,7 @@ class Search:
         fact = f"no answer on {names} within {self._timeout:g} s."
         if self._silent[0].port.simulated:
             cure = (
-                "A virtual board takes one host at a time: close the other, or raise the timeout."
+                "A simulated board takes one host at a time: close the other, or raise the timeout."
             )
             return f"{fact} {cure}"
         rates = f"{self._bauds[0]:,} baud" if len(self._bauds) == 1 else "the usual rates"

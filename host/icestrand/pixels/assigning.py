@@ -10,6 +10,9 @@ from icestrand_contract.errors import FrameError
 
 from .values import as_numbers, clipped, with_channels
 
+# Other LED libraries write a colour as 0xRRGGBB. A smaller number may be a level that ran over.
+_PACKED_COLORS = range(0x1000, 0x1000000)
+
 
 class RangeFitter:
     """Fits what is assigned to a frame into its range. It warns once of the wrong scale."""
@@ -21,15 +24,24 @@ class RangeFitter:
         values = as_numbers(given, "a colour")
         if dtype.kind == "f" or np.can_cast(values.dtype, dtype):
             return values  # `show` clips floats, so that effects can add up
-        values = clipped(values, 256**dtype.itemsize - 1)
-        if values.dtype.kind == "f" and not self._warned and 0 < values.max(initial=0) <= 1:
-            self._warned = True
-            warnings.warn(
-                f"this frame holds whole numbers up to {np.iinfo(dtype).max}, so values from 0 to "
-                "1 are all but black. For such values, start from frame(float).",
-                stacklevel=3,
+        full = 256**dtype.itemsize - 1
+        if type(given) is int and given > full and given in _PACKED_COLORS:
+            self._warn(
+                f"one number sets every channel, so {given:#08x} is clipped to white. "
+                f"For that colour, give {tuple(given.to_bytes(3))}."
+            )
+        values = clipped(values, full)
+        if values.dtype.kind == "f" and 0 < values.max(initial=0) <= 1:
+            self._warn(
+                f"this frame holds whole numbers up to {full}, so values from 0 to 1 are all but "
+                "black. For such values, start from frame(float)."
             )
         return values.astype(dtype)
+
+    def _warn(self, message: str) -> None:
+        if not self._warned:
+            self._warned = True
+            warnings.warn(message, stacklevel=4)
 
 
 class StripView(np.ndarray[Any, np.dtype[Any]]):

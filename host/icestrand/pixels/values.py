@@ -1,5 +1,6 @@
 """Turns the numbers that users give into channel values: clipped, and never wrapped round."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from icestrand_contract.errors import FrameError, shorten
 Values = NDArray[Any]  # uint8 or uint16
 WIDEN = np.uint16(257)
 LUMA = np.array([0.299, 0.587, 0.114])  # ITU-R BT.601
+_LEAST_BYTE_SCALE = 100  # light that is added up passes 1, but hardly by this much
 
 
 def as_numbers(given: object, what: str) -> NDArray[Any]:
@@ -36,6 +38,12 @@ def as_values(given: object, what: str) -> Values:
     if array.dtype.kind in "ui":
         return clipped(array, 0xFF).astype(np.uint8)
     wide = array.astype(np.promote_types(array.dtype, np.float32), copy=False)
+    if _LEAST_BYTE_SCALE <= wide.max(initial=0) <= 0xFF:
+        warnings.warn(
+            "floats run from 0 to 1, so values up to 255 are clipped to full. "
+            "Divide them by 255, or give whole numbers.",
+            stacklevel=1,  # so that it is said once, wherever the values came in
+        )
     values: Values = (clipped(wide, 1) * 0xFFFF + 0.5).astype(np.uint16)
     return values
 

@@ -161,8 +161,9 @@ def _power(plan: Plan) -> Summary:
 
 
 def _picture(plan: Plan) -> Summary:
-    """The size that pictures are scaled to, and how many pixels take no colour from them."""
+    """The size and the axes of pictures, and how many pixels take no colour from them."""
     placement = place(plan.layout)
     width, height = placement.size
     outside = int((placement.spots == NO_PIXEL).sum())
-    return {"width": width, "height": height, "pixels_outside": outside}
+    axes = ["-" * axis.backwards + "xyz"[axis.column] for axis in placement.axes]
+    return {"width": width, "height": height, "pixels_outside": outside, "axes": axes}

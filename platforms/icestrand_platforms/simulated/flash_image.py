@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from icestrand_contract.layout.model import refusal
-from icestrand_contract.protocol.show_header import UnreadableShow, read_target
+from icestrand_contract.protocol.show_header import SHOW_FILE, UnreadableShow, read_target
 from icestrand_contract.protocol.stored_show import SHOW_ADDRESS
 
 from ..planning.plan import Plan
@@ -19,10 +19,10 @@ _BITSTREAM_START = bytes.fromhex("ff0000ff 7eaa997e")
 
 
 def flash_image(plan: Plan, stored: StoredShow | None) -> bytes:
-    """The whole flash, with the file `stored` where a show goes. Empty without `[standalone]`.
+    """The whole flash, with the show `stored` in its place. Empty without `[standalone]`.
 
-    The file may be cut or damaged, as a real flash may be. But a whole show that was recorded for
-    other strips is refused.
+    That is a file, or its folder. It may be cut or damaged, as a real flash may be. But a whole
+    show that was recorded for other strips is refused.
     """
     if not plan.layout.settings.standalone:
         if stored is not None:
@@ -32,7 +32,8 @@ def flash_image(plan: Plan, stored: StoredShow | None) -> bytes:
     size = plan.board.flash_bytes
     show = b""
     if stored is not None:
-        with Path(stored).open("rb") as file:
+        path = Path(stored)
+        with (path / SHOW_FILE if path.is_dir() else path).open("rb") as file:
             show = file.read(size)
     if len(show) > size - SHOW_ADDRESS:
         cause = f"its flash has room for {size - SHOW_ADDRESS:,} bytes, and {stored} is larger"

@@ -86,7 +86,7 @@ def _check_layout(build: Build, layout: LayoutLike) -> None:
     if changed := differences(build.report, summarize(plan)):
         raise BuildError(
             f"this is not a build of {plan.layout.source} as it is now: they differ in "
-            f"{', '.join(changed)}. Build it."
+            f"{', '.join(changed)}. Build it, or leave out --layout to flash this build."
         )
 
 

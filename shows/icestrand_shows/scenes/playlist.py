@@ -29,17 +29,23 @@ MAX_SCENES = 2000
 MAX_FADE_SECONDS = 600
 MIN_SECONDS, MAX_SECONDS = 0.01, 10_000_000
 MIN_SPEED, MAX_SPEED = 0.01, 100
+MAX_CHANNEL = 1 << 32  # a sequence counts its channels in 32 bits
 
 _TOP_KEYS = ("scenes", "fade", "format")
 # The kinds of scene, and the keys that only some kinds take.
-_KINDS = {"file": ("fit",), "effect": ("color", "speed"), "text": ("color", "speed")}
-_SCENE_KEYS = (*_KINDS, "name", "seconds", "fit", "color", "speed")
+_KINDS = {
+    "file": ("fit", "start_channel"),
+    "effect": ("color", "speed"),
+    "text": ("color", "speed"),
+}
+_SCENE_KEYS = (*_KINDS, "name", "seconds", "fit", "start_channel", "color", "speed")
 
 _THREE_NUMBERS = re.compile(r"(?:rgb)?[(\[\s]*(\d+)[,;\s]+(\d+)[,;\s]+(\d+)[)\]\s]*")
 # Not three decimal digits: whoever writes 255 does not mean #225555.
 _BARE_HEX = re.compile(r"(?:0x)?([0-9a-f]{6}|(?!\d{3})[0-9a-f]{3})")
 
-OpenFile = Callable[[Path, str | None], Scene]  # takes the path and the fit
+# Takes the path, and the fit and the start channel if the scene states them.
+OpenFile = Callable[[Path, str | None, int | None], Scene]
 
 
 def is_playlist(path: Path) -> bool:
@@ -106,7 +112,7 @@ def _kind(table: TableReader) -> str:
     kind = kinds[0]
     if not table.text(kind):
         raise table.error(kind, "it is empty. Fill it in, or leave the scene out.")
-    for key in ("fit", "color", "speed"):
+    for key in ("fit", "start_channel", "color", "speed"):
         if key in table and key not in _KINDS[kind]:
             raise table.error(key, f"it does nothing beside {kind}. Leave it out.")
     return kind
@@ -116,13 +122,16 @@ def _read_file(table: TableReader, folder: Path, open_file: OpenFile) -> tuple[s
     path = _find(table.text("file") or "", folder)
     if is_playlist(path):
         raise table.error("file", "a playlist cannot hold another. Name both on the command line.")
+    fit = table.choice("fit", FITS) if "fit" in table else None
     try:
-        scene = open_file(path, table.choice("fit", FITS) if "fit" in table else None)
+        scene = open_file(path, fit, table.integer("start_channel", 1, MAX_CHANNEL))
     except OSError as error:
         cure = "A path starts from the playlist's folder."
         raise table.error("file", f"cannot read {path}: {error.strerror}. {cure}") from None
     if "fit" in table and isinstance(scene, FseqSequence):
         raise table.error("fit", "a sequence holds channels, not a picture. Leave it out.")
+    if "start_channel" in table and not isinstance(scene, FseqSequence):
+        raise table.error("start_channel", "only a sequence has channels. Leave it out.")
     return path.stem, scene
 
 

@@ -31,8 +31,9 @@ def open_entries(
 ) -> list[Entry]:
     """Checks every scene, with no board.
 
-    `fit` is for the files that state none, and `loop` and `fps` are for standard input, whose name
-    is "-". `where` names a dict in messages. A still picture that is the whole show gets no length.
+    `fit` and `start_channel` are for the files that state none, and `loop` and `fps` are for
+    standard input, whose name is "-". `where` names a dict in messages. A still picture that is the
+    whole show gets no length.
     """
     listed: list[object] = [sources]
     if isinstance(sources, Iterable) and not isinstance(sources, str | bytes | Mapping):
@@ -41,21 +42,22 @@ def open_entries(
         raise MediaError("there is nothing to play. Give a file, a playlist, or a list of them.")
 
     @cache  # a list may name a file many times
-    def open_fitted(path: Path, own_fit: str | None) -> Scene:
-        return open_scene(path, fit=own_fit or fit, start_channel=start_channel, warn=warn)
+    def open_file(path: Path, own_fit: str | None, own_start: int | None) -> Scene:
+        start = own_start or start_channel
+        return open_scene(path, fit=own_fit or fit, start_channel=start, warn=warn)
 
     def entries_of(source: object) -> list[Entry]:
         if isinstance(source, Mapping):
             if "scenes" in map(plain_key, source):
-                return read_playlist(source, "playlist", Path(), open_fitted)
-            return [read_entry(source, where, Path(), open_fitted)]
+                return read_playlist(source, "playlist", Path(), open_file)
+            return [read_entry(source, where, Path(), open_file)]
         if source == STANDARD_INPUT:
             return [Entry("standard input", open_scene(STANDARD_INPUT, loop=loop, fps=fps))]
         if not isinstance(source, str | PathLike):
             raise MediaError(f"a scene is a path or a dict, not {shorten(source)}.")
         if is_playlist(path := Path(source)):
-            return load_playlist(path, open_fitted)
-        entry = Entry(path.stem, open_fitted(path, None))
+            return load_playlist(path, open_file)
+        entry = Entry(path.stem, open_file(path, None, None))
         is_slide = entry.scene.is_still and len(listed) > 1
         return [replace(entry, seconds=DEFAULT_SECONDS) if is_slide else entry]
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from icestrand import Frame, FrameError, load_layout
+from icestrand.pixels.values import as_values
 from sim_tests.support.layouts import layout, strip
 
 WHITE = {"name": "white", "order": "w", "t0h": [200, 400], "t1h": [600, 900]}
@@ -144,3 +145,16 @@ def test_what_has_no_meaning_is_refused_and_changes_nothing(frame, action, messa
     with pytest.raises(FrameError, match=message):
         action(frame)
     assert not frame.channels.any()
+
+
+def test_a_packed_colour_warns_with_its_three_values(frame):
+    frame[0][0] = 300
+    with pytest.warns(UserWarning, match=r"0xff8000 .* give \(255, 128, 0\)") as caught:
+        frame[0][0] = 0xFF8000
+    assert caught[0].filename == __file__
+
+
+def test_floats_on_the_scale_of_bytes_warn_when_they_are_shown():
+    assert as_values([3.0, 0.5], "the colours").tolist() == [65535, 32768]
+    with pytest.warns(UserWarning, match="Divide them by 255"):
+        as_values([255.0, 128.0, 10.0], "the colours")
