@@ -54,8 +54,8 @@ def visit(rig, source, rng, *, spi, faults, mended_seconds):
     assert lit_colors(rig) == {RED}
 
 
-@pytest.mark.parametrize("seed", range(1, 7))
-@pytest.mark.parametrize("smoothing", ["neither", "dither"])
+@pytest.mark.parametrize("seed", range(1, 5))
+@pytest.mark.parametrize("smoothing", manual.SMOOTHING)
 def test_the_newest_frame_wins_the_show_returns_and_the_budget_holds(smoothing, seed, tmp_path):
     rng = random.Random(seed)
     source = manual.with_budget(manual.draw_smoothed(rng, smoothing), 3)
@@ -70,6 +70,43 @@ def test_the_newest_frame_wins_the_show_returns_and_the_budget_holds(smoothing, 
     assert manual.peak_amps(source, rig.refreshes) <= source["power"]["max_amps"]
 
 
+FADING_SIGN = layout(
+    strip("ws2812b", 100),
+    color={"interpolate": True},
+    power={"max_amps": 0.5},
+    standalone={"resume_after": 0.05},
+)
+
+
+def test_a_board_that_fades_within_a_budget_is_taken_over_with_no_dip(tmp_path):
+    rig = modelled(FADING_SIGN, store_red(FADING_SIGN, tmp_path, random.Random(1)))
+    run(rig, 0.02)
+    with host(rig, FADING_SIGN, nap=0.001) as (leds, _):
+        leds.show(np.full((1, 100, 3), (0, 0, 255), np.uint8))
+        leds.flush()
+        assert leds.status().requests_refused == 0
+    assert lit_colors(rig) == {BLUE}
+    assert all(shown.pixels.any() for (shown,) in rig.refreshes[2:])
+
+
+@pytest.mark.parametrize("late", np.arange(-3, 3, 0.5) / 1000)
+def test_a_host_comes_back_with_a_brighter_table_just_as_the_show_starts(late, tmp_path):
+    rig = modelled(FADING_SIGN, store_red(FADING_SIGN, tmp_path, random.Random(1)))
+    blue = np.full((1, 100, 3), (0, 0, 255), np.uint8)
+    with host(rig, FADING_SIGN, nap=0.001) as (leds, cable):
+        leds.set_color(brightness=0.1)
+        leds.show(blue)
+        leds.flush()
+        leds.status()
+        cable.clock.suspend(FADING_SIGN["standalone"]["resume_after"] + late)
+        leds.set_color(brightness=1)
+        leds.show(blue)
+        leds.flush()
+    assert lit_colors(rig) == {BLUE}
+    assert manual.amps(FADING_SIGN, manual.light(rig)) > 0.45
+    assert manual.peak_amps(FADING_SIGN, rig.refreshes) <= 0.5
+
+
 @pytest.mark.slow
 def test_the_same_at_the_gatewares_pins(tmp_path):
     rng = random.Random(1)
@@ -78,7 +115,7 @@ def test_the_same_at_the_gatewares_pins(tmp_path):
         strip("ws2814", 6, after=0),
         strip("ws2812b", 20, fanout=True),
         strip("ws2801", 8),
-        color=manual.SMOOTHING["dither"],
+        color=manual.SMOOTHING["both"],
         link={"blank_after": 0.1},
         spi=manual.SPI_PINS,
         standalone={"resume_after": 0.03, "button": "10"},

@@ -10,7 +10,9 @@ import logging
 from dataclasses import dataclass
 
 from icestrand_contract.protocol.description import Description
+from icestrand_contract.protocol.packets import Refusal
 from icestrand_contract.protocol.status import Report
+from icestrand_contract.protocol.stored_show import SHOW_TAG
 from icestrand_contract.protocol.usb_chips import REPLY_LATENCY
 
 from ..pixels.color import BRIGHTEST_TABLE, brighter_of
@@ -47,9 +49,12 @@ class Holdings:
         self.last_shown: Encoded | None = None  # the program's frame that they took last
         self._name = name
         self._fades = description.layout.settings.interpolate
+        self._has_show = description.layout.settings.standalone is not None
         self._longest_wait = description.refresh_ns * 1e-9 + 2 * REPLY_LATENCY
         self._front: _SentFrame | None = None  # on the strips
         self._front_is_foreign = False  # the strips have a frame of an earlier program's
+        # The board takes no frame until it has a table, and then does not fade from the front one.
+        self._needs_table_first = False
         self._underway: list[_SentFrame] = []  # newer than the front, oldest first
         self._self_contained_number = 0  # of the newest request for a frame that builds on none
         self._table: _SentTable | None = None  # the newest, unless that is known to be lost
@@ -108,6 +113,7 @@ class Holdings:
 
     def note_report(self, report: Report, acknowledged: int, now: float) -> None:
         """`acknowledged` is the number of the newest request that the board has answered."""
+        self._follow_lack_of_table(report)
         self._follow_front(report, acknowledged)
         self._follow_underway(report, acknowledged, now)
         self._follow_table(report, acknowledged)
@@ -129,8 +135,9 @@ class Holdings:
         # A table that begins to arrive destroys one that waits, and may be damaged itself. So the
         # frames must suit the older tables too.
         bound = brighter_of(self._table_bound, table)
-        met = self._underway + ([self._front] if self._fades and self._front else [])
-        unknown = self._fades and self._front_is_foreign and wanted.has_budget
+        meets_front = self._fades and not self._needs_table_first
+        met = self._underway + ([self._front] if meets_front and self._front else [])
+        unknown = meets_front and self._front_is_foreign and wanted.has_budget
         if not unknown and all(each.frame.fits(bound) for each in met):
             return table
         # Waiting does it, unless the last frame will stay on as the start of the next fade.
@@ -146,11 +153,19 @@ class Holdings:
         earlier = [each.frame for each in (self._front, *self._underway) if each]
         return frame.dimmed_after(earlier, table)
 
+    def _follow_lack_of_table(self, report: Report) -> None:
+        """A stored show makes the board forget its table, even before its first frame."""
+        shows_stored = self._has_show and report.frame_tag == SHOW_TAG and not report.table_tag
+        if shows_stored or report.refusal == Refusal.NO_TABLE:
+            self._needs_table_first = True
+            self._table_bound = BRIGHTEST_TABLE  # the show's own may still be in use
+
     def _follow_front(self, report: Report, acknowledged: int) -> None:
         for index, each in enumerate(self._underway):
             if each.request.tag == report.frame_tag and each.request.number <= acknowledged:
                 self.repeats += each.wanted is self.last_shown
                 self._front, self.last_shown = each, each.wanted
+                self._needs_table_first = False
                 del self._underway[: index + 1]
                 break
         if self._front and self._front.request.tag != report.frame_tag:
