@@ -55,7 +55,8 @@ class Health:
         self, description: Description, name: str, timeout: float, *, simulated: bool
     ) -> None:
         self.restarted = False  # by the newest reply
-        self._name, self._timeout, self._simulated = name, timeout, simulated
+        self.simulated = simulated
+        self._name, self._timeout = name, timeout
         self._longest_silence = description.layout.settings.longest_silence or inf
         wires = [
             description,
@@ -136,14 +137,14 @@ class Health:
         # only reply that it sends unasked ends a busy time, whereas going dark causes one more.
         ends_busy_time = bool(self._previous and self._previous.busy)
         in_good_order = answered == 1 or (answered == 0 and ends_busy_time)
-        return not (self._simulated and in_good_order)
+        return not (self.simulated and in_good_order)
 
     def may_have_restarted_unseen(
         self, report: Report, answered: int, due_at: float, now: float
     ) -> bool:
         """Whether it was deaf for a while, with no frame to lose. Ask before noting the reply."""
         # Replies also merge and come late behind a description, or from a slow simulator.
-        is_late = self.is_late(due_at, now - self._longest_reply) and not self._simulated
+        is_late = self.is_late(due_at, now - self._longest_reply) and not self.simulated
         return report.frame_tag == 0 and answered > 1 and is_late
 
     def note_answer(self, due_at: float, now: float) -> None:

@@ -49,7 +49,7 @@ class Sender:
     """
 
     def __init__(
-        self, description: Description, name: str, health: Health, now: float, *, probed: bool
+        self, description: Description, name: str, health: Health, *, probed: bool
     ) -> None:
         self.description = description  # with the times of the wire that requests take
         self.health = health
@@ -64,7 +64,6 @@ class Sender:
         self.frame_sent_at = -inf  # when the wire will have carried the newest frame
         self._name = name
         self._on_uart = description
-        self._opened_at = now
         self._coder = FrameCoder(description)
         self._pacer = Pacer(description)
         self._timer = StartTimer(description, name, self._pacer)
@@ -307,7 +306,7 @@ class Sender:
         `blank_after` would run out.
         """
         pacer = self._pacer
-        poll_at = pacer.free_at + self._poll_seconds(now)
+        poll_at = pacer.free_at + self._poll_seconds()
         if now < poll_at and not (pacer.sent < self._asked and pacer.has_free_tag):
             self.due_at = min(self.due_at, poll_at)
             return b""
@@ -317,14 +316,16 @@ class Sender:
         _log.debug("%s: polled with %s", self._name, kind.name)
         return data
 
-    def _poll_seconds(self, now: float) -> float:
+    def _poll_seconds(self) -> float:
         seconds = _MISSING_REPLY_SECONDS if self.awaits_reply else _IDLE_SECONDS
         if self._needs_description:  # asking again sooner would queue a second one behind it
             seconds += LONGEST_REPLY_BYTES * self._on_uart.byte_seconds
         if longest_silence := self.description.layout.settings.longest_silence:
             seconds = min(seconds, longest_silence / 4)
         # Polls must not pile up in front of a simulator that takes long over each.
-        round_trip = min(self._pacer.round_trip, now - self._opened_at)
+        round_trip = self._pacer.round_trip
+        if round_trip == inf and not self.health.simulated:  # the first reply may have been lost
+            return seconds
         return max(seconds, min(round_trip, _LONGEST_POLL_SECONDS))
 
     def _wrap(self, kind: Request, body: bytes, now: float, **padding: int) -> tuple[Sent, bytes]:

@@ -231,8 +231,7 @@ class Worker:
         port, description, timeout = answer.port, answer.description, self._crew.timeout
         port.set_write_timeout(timeout + 3 * description.frame_seconds)
         health = Health(description, port.name, timeout, simulated=port.simulated)
-        now = self._crew.runtime.now()
-        return Sender(description, port.name, health, now, probed=answer.probed)
+        return Sender(description, port.name, health, probed=answer.probed)
 
     def _lose(self, trouble: Trouble) -> None:
         self._loss = trouble

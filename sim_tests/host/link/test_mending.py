@@ -153,6 +153,21 @@ def test_a_frame_that_is_sent_again_after_a_replug_is_counted_once():
         assert leds._boards.frames_shown == 1
 
 
+@pytest.mark.parametrize("fault", ["cut", "lose the replies"])
+def test_losing_the_first_reply_of_a_board_that_was_just_found_costs_no_more(fault):
+    rng = random.Random(1)
+    with connected(PLAIN, timeout=2, reconnect=True) as (leds, cable):
+        leds.status()
+        (board,) = leds._boards.members
+        stage("unplug", cable, 0.1, rng)
+        assert cable.clock.run_until(lambda: board.worker.holds_port, 1)
+        stage(fault, cable, 0.05, rng)
+        healed_at = cable.clock.now() + 0.05
+        leds.show(noise(leds.strips, 1))
+        leds.flush()
+        assert cable.clock.now() < healed_at + MENDED_SECONDS
+
+
 def test_a_frame_that_an_earlier_program_left_waiting_is_not_counted():
     rig = modelled(layout(strip(length=3000)))
     for tag in (7, 8):
