@@ -48,6 +48,11 @@ def test_a_playlist_has_a_scene_for_each_entry_and_seconds_cuts_it(folder):
     assert lengths(folder / "hall/show.bin") == [30_000, 250]
 
 
+def test_the_layouts_of_several_boards_are_refused(folder):
+    assert "for one board" in store("red.png", "--layout", "other.toml", code=2)
+    assert not (folder / "build").exists()
+
+
 def test_the_flash_command_that_it_suggests_can_be_pasted():
     assert "`icestrand flash 'my hall'`" in store("red.png", "--out", "my hall")
 

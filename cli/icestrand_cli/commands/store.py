@@ -20,6 +20,8 @@ from ..stopping import termination_as_ctrl_c
 @scene_options
 @click.option(
     "--layout",
+    "layouts",
+    multiple=True,  # or click would silently take the last of several
     type=click.Path(path_type=Path),
     required=True,
     metavar="FILE",
@@ -33,14 +35,19 @@ from ..stopping import termination_as_ctrl_c
     metavar="FOLDER",
     help="Where show.bin goes: the folder of the layout's build.",
 )
-def command(scenes: SceneChoice, layout: Path, out: Path) -> None:
+def command(scenes: SceneChoice, layouts: tuple[Path, ...], out: Path) -> None:
     """Record a show that a board plays with no computer.
 
     It takes the same files, playlists, effects and texts as `icestrand play`. An effect lasts 30 s
     unless you give --seconds. `icestrand flash` then writes the show with the build, and the board
     plays it in a loop from power-up.
     """
-    entries, stage = scenes.open(), Stage([layout], scenes.rate)
+    if len(layouts) > 1:
+        raise click.UsageError(
+            "A stored show is for one board. Run `store` once for each --layout, each time with "
+            "its own --out."
+        )
+    entries, stage = scenes.open(), Stage(layouts, scenes.rate)
     for scene in dict.fromkeys(entry.scene for entry in entries):
         say(scene.describe(stage))
     (loaded,) = stage.layouts
