@@ -107,6 +107,21 @@ def test_a_host_comes_back_with_a_brighter_table_just_as_the_show_starts(late, t
     assert manual.peak_amps(FADING_SIGN, rig.refreshes) <= 0.5
 
 
+@pytest.mark.parametrize("smoothing", ["dither", "interpolate"])
+def test_stray_bytes_that_cost_a_stored_table_break_no_budget(smoothing, tmp_path):
+    source = FADING_SIGN | {"color": manual.SMOOTHING[smoothing]}
+    with record(source, tmp_path, fps=20) as leds:
+        for brightness in (1, 0.05, 0.05):
+            leds.set_color(brightness=brightness)
+            leds.show(np.full((1, 100, 3), 255, np.uint8))
+    for milliseconds in range(8):  # in which the board reads both tables
+        rig = modelled(source, tmp_path / "show.bin")
+        run(rig, milliseconds / 1000)
+        rig.to_board.write(b"AT\r\n")
+        run(rig, 0.3)
+        assert 0.3 < manual.peak_amps(source, rig.refreshes) <= 0.5
+
+
 @pytest.mark.slow
 def test_the_same_at_the_gatewares_pins(tmp_path):
     rng = random.Random(1)

@@ -1,6 +1,7 @@
 """Decides which frames and gamma tables are stored, and for what times.
 
-The rules for the current budget are those of the host's `Holdings`, where nothing gets lost.
+The rules for the current budget are those of the host's `Holdings`, where no frame gets lost.
+A table may get lost, since the one before it would then stay in use for seconds.
 """
 
 from math import inf
@@ -32,6 +33,7 @@ class Schedule:
         self._file, self._coder, self._fades = file, coder, fades
         self._front: Encoded | None = None  # the scene's newest stored frame
         self._table: bytes | None = None  # which that is shown under
+        self._table_bound: bytes | None = None  # no table of this scene is brighter, at any entry
         self._front_at = self._key_frame_at = self._table_at = -inf
         self._repeat_at = -inf  # when the show last repeated the front frame
         self._first_frame_seconds = 0.0  # which the board needs for it, also in the loop
@@ -43,7 +45,7 @@ class Schedule:
 
     def new_scene(self) -> None:
         """The board forgets its table at a scene, and does not fade into the first frame."""
-        self._front = self._table = None
+        self._front = self._table = self._table_bound = None
 
     def add(self, frame: Encoded, seconds: float) -> None:
         start, end = self.seconds, self.seconds + seconds
@@ -53,6 +55,10 @@ class Schedule:
             self._repeat_at = start
         elif front and self._front_at + refresh > end - SAME_SECONDS:
             self.skipped += 1
+        elif self._table_bound and not frame.fits(self._table_bound):
+            # Were its own table lost, it would meet that one. A new scene makes the board forget.
+            self.new_scene()
+            self._store(frame, frame.table, start)
         elif front and self._fades:
             self._fade_to(frame, front, start, end)
         else:
@@ -96,5 +102,6 @@ class Schedule:
         self._front, self._front_at, self._table = frame, at, table
         if new_table:
             self._table_at = at
+            self._table_bound = brighter_of(self._table_bound or new_table, new_table)
         if not coded.builds_on_base:
             self._key_frame_at = at
