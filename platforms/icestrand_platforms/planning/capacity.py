@@ -76,11 +76,15 @@ def check_fits(design: Design, device: Device) -> None:
     longest = max(strip.length for strip in strips)
     length = most(longest, lambda n: [replace(s, length=min(s.length, n)) for s in strips])
     count = most(len(strips), lambda n: strips[:n])
+    if layout.settings.standalone and need.what == "logic cells" and not (length or count):
+        cause = f"{layout.board} has too few logic cells to play a stored show"
+        raise refusal(layout, "[standalone]", f"{cause}. Remove it, or use a larger board.")
     cures = [f"strips of at most {length} LEDs"] if length else []
     cures += [f"at most {count} of these strips"] if count else []
     for cure, plainer in (
         ("compression = false", replace(design, compression=False)),
         ("no repeat_hz", _without(design, repeat_hz=None)),
+        ("no [spi]", _without(design, spi=None)),
         ("interpolate = false", _without(design, interpolate=False)),
         ("dither = false, interpolate = false", _without(design, dither=False, interpolate=False)),
     ):
@@ -142,7 +146,7 @@ def _cells(design: Design, frame_blocks: int) -> int:
     cells += 45 * bool(settings.blank_after)
     cells += 80 * bool(design.layout.repeat_hz)
     cells += 120 * bool(settings.spi)
-    cells += 300 * bool(settings.standalone)
+    cells += 340 * bool(settings.standalone)
     cells += 300 * settings.smoothing
     cells += 500 * settings.interpolate
     return cells + _single_wire_cells(design) + _clocked_cells(design)

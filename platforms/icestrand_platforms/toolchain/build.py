@@ -4,6 +4,7 @@ import hashlib
 import json
 import shutil
 import tempfile
+from contextlib import suppress
 from importlib.metadata import version
 from math import isclose
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import Any
 
 from icestrand_contract.errors import BuildError
 
+from ..boards.devices import Packing
 from ..planning.plan import Plan
 from ..planning.summary import summarize
 from .built_in import digest
@@ -27,11 +29,11 @@ _RESOURCES = {
     "ICESTORM_RAM": "block_rams",
     "ICESTORM_SPRAM": "sprams",
 }
-# A tile's eight cells share one enable and one reset, so rare ones waste tiles and an HX1K cannot
-# be placed. Between the halves of synthesis, those become logic.
+# Between the halves of synthesis, rare enables and resets become logic. See `Packing`.
 _FIRST_HALF = (
     "proc; chformal -remove; "  # the gateware's assertions are for its own tests
-    "synth_ice40 -device u -top top -run :map_ffs; dfflegalize -mince 8 -minsrst 8 "
+    "synth_ice40 -device u -top top -run :map_ffs; "
+    "dfflegalize -mince {packing.enable} -minsrst {packing.reset} "
     "-cell $_DFF_?_ 0 -cell $_DFFE_?P_ 0 -cell $_SDFF_?P?_ 0 -cell $_SDFFCE_?P?P_ 0"
 )
 _SECOND_HALF = "-device u -run map_ffs:"
@@ -44,18 +46,13 @@ def build(plan: Plan, out: Path, *, seed: int = 1, progress: Progress = quiet) -
     # Inside `out`, so that a folder that cannot be written fails at once and the moves are atomic.
     work = Path(tempfile.mkdtemp(prefix=".building-", dir=out))
     try:
-        progress("Generating the gateware")
-        files = make_platform(plan).prepare(
-            Top(plan),
-            emit_src=False,
-            script_after_read=_FIRST_HALF,
-            synth_opts=_SECOND_HALF,
-            nextpnr_opts=f"--seed {seed} --report placed.json",
-        )
-        files.extract(work)
-        for tool, *arguments in json.loads(files.files["build_top.json"])["commands"]:
-            progress(_STEPS[tool])
-            run_tool(tool, arguments, work, progress)
+        *earlier, last = plan.device.packings
+        for packing in earlier:
+            with suppress(BuildError):
+                _run_tools(plan, work, seed, packing, progress)
+                break
+        else:
+            _run_tools(plan, work, seed, last, progress)
         report = summarize(plan)
         report["build"] = _results(plan, work, seed) | {"gateware": digest(report)}
         (work / REPORT).write_text(json.dumps(report, indent=2) + "\n", encoding="utf-8")
@@ -64,6 +61,21 @@ def build(plan: Plan, out: Path, *, seed: int = 1, progress: Progress = quiet) -
     finally:
         shutil.rmtree(work, ignore_errors=True)
     return report
+
+
+def _run_tools(plan: Plan, work: Path, seed: int, packing: Packing, progress: Progress) -> None:
+    progress("Generating the gateware")
+    files = make_platform(plan).prepare(
+        Top(plan),
+        emit_src=False,
+        script_after_read=_FIRST_HALF.format(packing=packing),
+        synth_opts=_SECOND_HALF,
+        nextpnr_opts=f"--seed {seed} --report placed.json",
+    )
+    files.extract(work)
+    for tool, *arguments in json.loads(files.files["build_top.json"])["commands"]:
+        progress(_STEPS[tool])
+        run_tool(tool, arguments, work, progress)
 
 
 def reached_hz(placed: dict[str, Any], clock_hz: float) -> float:

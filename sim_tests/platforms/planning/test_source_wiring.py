@@ -21,7 +21,6 @@ ADAPTER = {"rx": "marked 26", "tx": "marked 27"}
     [  # from the schematics
         ("icebreaker", ["16", "15", "14", "17"], 16),
         ("icesugar", ["16", "15", "14", "17"], 8),
-        ("icestick", ["71", "70", "67", "68"], 4),
         ("hx8k-breakout", ["R12", "R11", "P12", "P11"], 4),
     ],
 )
@@ -57,6 +56,7 @@ def test_plan_gives_both_rates():
     [
         ({"board": "upduino-v3", "standalone": {}}, "outputs would fight"),
         ({"board": "upduino-v3", "standalone": {}, "link": ADAPTER}, "outputs would fight"),
+        ({"board": "icestick", "standalone": {}}, "too few logic cells to play a stored show"),
         ({"standalone": {}, "spi": {}}, "would both drive them.*Name three free pins"),
         ({"board": "icesugar", "spi": {}}, "no SPI from its USB chip"),
         ({"spi": {}, "link": {"rx": "38", "tx": "43"}}, "through an adapter"),

@@ -82,3 +82,20 @@ def test_every_example_meets_timing_within_its_estimate(path, tmp_path):
     assert 0.85 * cells <= used["logic_cells"] <= cells
     if plan.board.name == "upduino-v3":
         assert "16" not in (tmp_path / "top.pcf").read_text().split()
+
+
+SPI_PINS = {"clock": "J2 pin 1", "data": "J2 pin 2", "select": "J2 pin 3"}
+FULL_STICKS = {
+    "every pin": layout(strip(length=30, count=24), link={"repeat_hz": 10, "blank_after": 2}),
+    "SPI": layout(strip(length=30, count=16), spi=SPI_PINS),
+    "clocked": layout(strip("apa102", 20, count=7)),
+    "registers": layout(strip(length=10, count=40, fanout=True)),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", FULL_STICKS)
+def test_an_icestick_that_is_nearly_full_can_be_placed(name, tmp_path):
+    plan = make_plan(FULL_STICKS[name] | {"board": "icestick"})
+    assert needs(plan.design, plan.device)[-1].used > 0.9 * plan.device.cells
+    assert building.build(plan, tmp_path)["build"]["reached_hz"] >= 48e6
