@@ -1,5 +1,8 @@
 """The 74AHCT595 shift register, through which one pin drives several strips."""
 
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
 REGISTER_LANES = 8
 # The shift clock is half the system clock, so this many cycles fill a register.
 FILL_CYCLES = 2 * REGISTER_LANES
@@ -15,3 +18,21 @@ HOLD_NS = 2  # and after
 LATCH_SETUP_NS = 5  # from the shift clock's rise to the latch clock's
 PULSE_NS = 5.5  # either clock, high or low
 DELAY_NS = 10.5  # from the latch clock to the outputs
+
+
+@dataclass(frozen=True)
+class Tap:
+    """Where a strip's lane leaves its shift register."""
+
+    register: int  # counted from 0
+    output: str  # "QA" to "QH"
+    package_pin: int  # of the register
+
+
+def lane_taps(registers: Iterable[Sequence[int]]) -> dict[int, Tap]:
+    """The tap of each lane, given the lanes behind each register."""
+    return {
+        lane: Tap(register, output, OUTPUT_PINS[output])
+        for register, lanes in enumerate(registers)
+        for lane, output in zip(lanes, OUTPUT_PINS)
+    }

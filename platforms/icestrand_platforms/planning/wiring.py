@@ -3,22 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from icestrand_contract.chips.register import OUTPUT_PINS, REGISTER_LANES
+from icestrand_contract.chips.register import REGISTER_LANES, Tap, lane_taps
 from icestrand_contract.errors import LayoutError
 from icestrand_contract.layout.model import LayoutSpec, StripSpec, clocked_format, refusal
 
 from ..boards.pinout import Pin, Pinout
 from .claims import SHARED_CLOCK, Claims
 from .source_wiring import SourceWiring, wire_sources
-
-
-@dataclass(frozen=True)
-class Tap:
-    """Where a strip's lane leaves its shift register."""
-
-    register: int  # counted from 0
-    output: str  # "QA" to "QH"
-    package_pin: int  # of the register
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -183,9 +174,8 @@ def _assemble(
                 direct.append(pin)
 
     taps = {
-        strip: Tap(register, output, OUTPUT_PINS[output])
-        for register, lanes in enumerate(registers.values())
-        for lane, output in zip(lanes, OUTPUT_PINS)
+        strip: tap
+        for lane, tap in lane_taps(registers.values()).items()
         for strip in layout.lanes[lane].numbers
     }
     strip_clocks = {

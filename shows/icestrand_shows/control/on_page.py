@@ -1,7 +1,7 @@
 """Shows real boards on the web page: what each was sent, and how it is doing."""
 
 import time
-from collections import Counter, deque
+from collections import defaultdict, deque
 from collections.abc import Sequence
 from math import inf
 
@@ -14,7 +14,7 @@ from icestrand.pixels.encoder import Encoded
 from icestrand.pixels.frame import channel_slices
 from icestrand.pixels.matching import place_lanes
 from icestrand.pixels.values import Values
-from icestrand_contract.chips.register import OUTPUT_PINS
+from icestrand_contract.chips.register import lane_taps
 from icestrand_contract.layout.model import LayoutSpec, StripSpec, clocked_format
 from icestrand_contract.protocol.packets import TABLE_COLORS
 from icestrand_page.needs import BoardView, Figures, Snapshot
@@ -112,17 +112,15 @@ def _pin_labels(layout: LayoutSpec, built: LayoutSpec) -> list[str]:
 
 def _lane_labels(built: LayoutSpec) -> list[str]:
     """The words of `plan` for each lane's pin, with no plan, which would load Amaranth."""
-    labels = []
-    outputs_taken: Counter[str] = Counter()  # of each register, by its pin, in the lanes' order
+    pins = [each.pin_names[-1] for each in built.built or () if each.pin_names]
+    if len(pins) < len(built.lanes):  # a small board has no room for their names
+        return [f"the board's output {number}" for number in range(len(built.lanes))]
+    registers = defaultdict(list)
     for number, lane in enumerate(built.lanes):
-        names = built.built[number].pin_names if built.built else ()
-        if not names:  # a small board has no room for them
-            labels.append(f"the board's output {number}")
-        elif lane.head.fanout:
-            pin = names[-1]
-            output = list(OUTPUT_PINS)[outputs_taken[pin]]
-            outputs_taken[pin] += 1
-            labels.append(register_words(pin, list(outputs_taken).index(pin), output))
-        else:
-            labels.append(pin_words(names[-1]))
-    return labels
+        if lane.head.fanout:
+            registers[pins[number]].append(number)
+    taps = lane_taps(registers.values())
+    return [
+        register_words(pin, tap.register, tap.output) if (tap := taps.get(lane)) else pin_words(pin)
+        for lane, pin in enumerate(pins)
+    ]
