@@ -21,10 +21,10 @@ _REST_SECONDS = 1.0  # after each write, so that a dragged slider does not wear 
 _MAX_BYTES = 1 << 16
 
 
-def state_file(web_port: int) -> Path:
-    """The file of the service on that port: in the folder that systemd gives, or the user's own."""
+def state_file(service: str) -> Path:
+    """A service's file: in the folder that systemd gives, or the user's own."""
     from_systemd = os.environ.get("STATE_DIRECTORY", "").partition(":")[0]
-    return Path(from_systemd or user_state_path("icestrand", False), f"serve-{web_port}.json")
+    return Path(from_systemd or user_state_path("icestrand", False), f"serve-{service}.json")
 
 
 class Memory:

@@ -15,6 +15,16 @@ from .wled.device import Device
 _WLED_PORT = 80
 
 
+def service_name(listen: str, port: int) -> str:
+    """What tells this service from others on the computer, for its identity and its saved choices.
+
+    Opening a service to the network does not make it another. But several may share port 80, which
+    Home Assistant needs, each on an address of its own.
+    """
+    address = IPv4Address(listen)
+    return str(port) if address.is_loopback or address.is_unspecified else f"{address}-{port}"
+
+
 class Remote:
     """The web side of `serve`. It runs until `close`, and needs no board to start.
 
@@ -23,11 +33,12 @@ class Remote:
     """
 
     def __init__(self, desk: Desk, listen: str, port: int) -> None:
-        self._device = device = Device(desk, port)
+        name = service_name(listen, port)
+        self._device = device = Device(desk, name)
         self._addresses: list[str] = []  # for other computers
         with ExitStack() as cleanup:
             if port:
-                cleanup.enter_context(closing(Memory(state_file(port), desk)))
+                cleanup.enter_context(closing(Memory(state_file(name), desk)))
             routes = WledApi(desk, device).routes()
             self.page = Page(
                 [], port, listen=listen, controls=desk, routes=routes, names=[device.host_name]

@@ -112,4 +112,4 @@ def test_a_folder_that_cannot_be_written_gets_one_warning(tmp_path, caplog):
 
 def test_the_file_is_in_systemds_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("STATE_DIRECTORY", str(tmp_path))
-    assert state_file(80) == tmp_path / "serve-80.json"
+    assert state_file("80") == tmp_path / "serve-80.json"

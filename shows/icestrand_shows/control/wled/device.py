@@ -25,13 +25,12 @@ _AMPS_SECONDS = 0.25  # between estimates, each of which goes through a whole fr
 
 
 class Device:
-    """The service on one port of this computer. Until `attach` it has no strips."""
+    """One service of this computer. Until `attach` it has no strips."""
 
-    def __init__(self, desk: Desk, port: int) -> None:
+    def __init__(self, desk: Desk, service: str) -> None:
         # Clients tell devices apart by this. The real MAC address would be the same for two
-        # services, and would change with the network interface. --listen has no part in it either,
-        # since the device stays the same when its address changes.
-        digest = hashlib.sha256(f"icestrand {_computer()} {port}".encode()).hexdigest()
+        # services, and would change with the network interface.
+        digest = hashlib.sha256(f"icestrand {_computer()} {service}".encode()).hexdigest()
         self.mac = "02" + digest[:10]  # 02 marks an address that no maker has assigned
         self.name = f"icestrand-{self.mac[6:]}"
         self.host_name = f"{self.name}.local"

@@ -9,7 +9,7 @@ import pytest
 
 from icestrand_shows.control.choices import Choices, Menu
 from icestrand_shows.control.desk import Desk
-from icestrand_shows.control.remote import Remote
+from icestrand_shows.control.remote import Remote, service_name
 from icestrand_shows.control.wled import api
 from icestrand_shows.control.wled.device import Device
 from sim_tests.support.bridge_rigs import PATIENCE, connect, preview, rgb, rgbw
@@ -127,7 +127,7 @@ def test_the_info_waits_for_the_boards_and_then_counts_as_a_sender_must(url):
 def test_the_most_current_is_what_the_budgets_allow_together(powers, milliamps):
     with ExitStack() as stack:
         boards = [stack.enter_context(preview(rgb(10, 2), power=power)) for power in powers]
-        device = Device(Desk(MENU), 80)
+        device = Device(Desk(MENU), "80")
         device.attach(stack.enter_context(closing(connect(*boards))), 20)
         assert device.info("", 0)["leds"]["maxpwr"] == milliamps
 
@@ -151,8 +151,14 @@ def test_the_websocket_follows_the_current_though_no_choice_changes(monkeypatch)
 
 
 def test_a_device_keeps_its_identity_and_differs_from_its_neighbour():
-    macs = [Device(Desk(MENU), port).mac for port in (80, 80, 81)]
-    assert macs[0] == macs[1] != macs[2] and len(bytes.fromhex(macs[0])) == 6
+    def mac(listen, port):
+        return Device(Desk(MENU), service_name(listen, port)).mac
+
+    assert (
+        mac("127.0.0.1", 80) == mac("0.0.0.0", 80) and len(bytes.fromhex(mac("0.0.0.0", 80))) == 6
+    )
+    neighbours = [("0.0.0.0", 80), ("0.0.0.0", 81), ("192.0.2.1", 80), ("192.0.2.2", 80)]
+    assert len({mac(*each) for each in neighbours}) == 4
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a second loopback address")
