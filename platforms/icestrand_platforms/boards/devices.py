@@ -17,7 +17,7 @@ class Packing:
 
 _USUAL_PACKINGS = (Packing(enable=8, reset=8),)
 # The 1K parts are nearly full with any layout. Many clocked strips fit only with no enables at all.
-_TIGHT_PACKINGS = (Packing(enable=17, reset=17), Packing(enable=1000, reset=8))
+_TIGHT_PACKINGS = (Packing(enable=17, reset=17), Packing(enable=1000, reset=8), *_USUAL_PACKINGS)
 
 
 @dataclass(frozen=True)
