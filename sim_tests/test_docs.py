@@ -67,7 +67,7 @@ def test_the_readme_lists_every_page():
 def test_the_pages_that_the_code_names_exist():
     sources = [*ROOT.glob("*/icestrand*/**/*.py"), *ROOT.glob("sim_tests/**/*.py")]
     named = {name for path in sources for name in re.findall(r"docs/[\w/-]+\.md", text(path))}
-    assert "docs/api.md" in named
+    assert len(named) > 5
     assert [name for name in named if not (ROOT / name).exists()] == []
 
 

@@ -180,3 +180,16 @@ def test_strips_that_run_past_the_last_universe_are_refused():
         options = "--port", board.port, "--timeout", PATIENCE, *ANY_PORTS
         output = invoke("serve", *options, "--sacn-universe=63999", code=1)
     assert "need 2 universes from 63999, but sACN ends at 63999" in output
+
+
+@pytest.mark.slow
+def test_ctrl_c_at_a_terminal_ends_it_well(folder, monkeypatch):
+    monkeypatch.setenv("TTY_COMPATIBLE", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    with (
+        preview(rgb(1)) as board,
+        run_serve(folder, "--protocol=ddp:0", "--port", board.port) as serving,
+    ):
+        serving.prints("no sender")
+        assert serving.stop(signal.SIGINT) == 0
+    assert "Stopped. frames: 0 in" in serving.output()

@@ -20,6 +20,7 @@ from icestrand.connection import open_connection
 from icestrand.link.port import find_ports, open_port
 from icestrand_platforms import PreviewBoard
 from sim_tests.support import wire
+from sim_tests.support.bridge_rigs import until
 from sim_tests.support.layouts import layout, strip
 from sim_tests.support.lockstep import host, modelled
 from sim_tests.support.usb_rigs import shorten_timeout, usb_ports
@@ -266,9 +267,10 @@ def test_a_serial_device_that_goes_away():
 @posix
 def test_a_serial_device_that_stalls_holds_no_write_for_long_and_loses_no_byte():
     ours, theirs = os.openpty()
-    data, written, received = bytes(range(256)) * 1000, 0, b""
+    data, received = bytes(range(256)) * 1000, b""
     with closing(open_port(os.ttyname(theirs), 60)) as port:
-        while (count := port.write(data[written:])) or not written:
+        written = until(lambda: port.write(data))
+        while count := port.write(data[written:]):
             written += count
         assert written < len(data)
         while len(received) < len(data):

@@ -16,7 +16,7 @@ import icestrand
 from icestrand import LinkError
 from icestrand.connection import open_connection
 from icestrand_platforms import PreviewBoard
-from sim_tests.support.bridge_rigs import until
+from sim_tests.support.bridge_rigs import PATIENCE, until
 from sim_tests.support.layouts import WIDE
 from sim_tests.support.lockstep import host, hosts, is_black, modelled, noise, sender_of
 from sim_tests.support.usb_rigs import shorten_timeout
@@ -89,7 +89,7 @@ def test_a_silent_board_neither_hides_the_error_nor_keeps_another_lit():
 
 def test_a_board_that_has_timed_out_is_not_waited_for_again():
     rig = modelled(WIDE)
-    with pytest.raises(LinkError, match="has not answered"):
+    with pytest.raises(LinkError, match=f"has not answered for {TIMEOUT:g} s"):
         with host(rig, timeout=TIMEOUT, nap=0.001) as (leds, cable), leds:
             cable.tamper = lambda _: b""
             leds.show(leds.frame())
@@ -229,7 +229,7 @@ def test_a_forgotten_connection_that_its_own_worker_collects_ends_with_its_frame
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it counts descriptors in /proc")
 @pytest.mark.parametrize("ending", ["close", "forget", "unplug", "stall"])
-def test_no_thread_descriptor_or_setting_is_left_behind(ending):
+def test_no_thread_descriptor_or_setting_is_left_behind(ending, patient_close):
     def holdings():
         descriptors = len(os.listdir("/proc/self/fd"))  # noqa: PTH208
         return set(threading.enumerate()), descriptors, sys.getswitchinterval()
@@ -237,6 +237,7 @@ def test_no_thread_descriptor_or_setting_is_left_behind(ending):
     gc.collect()
     before = holdings()
     with PreviewBoard(WIDE) as board:
+        boards_threads = set(threading.enumerate())
         leds = icestrand.connect(board.port, timeout=30, reconnect=True)
         leds.show(noise(leds.strips, 0))
         assert len(holdings()[0]) > len(before[0]) and sys.getswitchinterval() < 0.001
@@ -245,8 +246,15 @@ def test_no_thread_descriptor_or_setting_is_left_behind(ending):
             leds.show(noise(leds.strips, 1))
         if ending != "forget":
             leds.close()
+            assert set(threading.enumerate()) <= boards_threads
         del leds
     until(lambda: holdings() == before)
+
+
+@pytest.fixture
+def patient_close(monkeypatch):
+    """Lets `close` wait for its thread for as long as a busy computer takes."""
+    monkeypatch.setattr("icestrand.boards.group._THREAD_END_SECONDS", PATIENCE)
 
 
 class Wedged:
@@ -263,7 +271,7 @@ class Wedged:
         self.cancelled.set()
 
 
-def test_a_write_that_blocks_for_good_is_an_error_and_is_broken_off():
+def test_a_write_that_blocks_for_good_is_an_error_and_is_broken_off(patient_close):
     with PreviewBoard(WIDE) as board:
         threads = set(threading.enumerate())
         port = Wedged(serial.serial_for_url(board.port, timeout=0))
@@ -273,7 +281,7 @@ def test_a_write_that_blocks_for_good_is_an_error_and_is_broken_off():
         with pytest.raises(LinkError, match="has not answered"), leds:
             leds.show(leds.frame())
         assert port.cancelled.is_set(), "closing waited for a board that had timed out already"
-        until(lambda: set(threading.enumerate()) == threads)
+        assert set(threading.enumerate()) == threads
 
 
 def test_a_fault_of_ours_in_the_worker_reaches_the_program():

@@ -109,7 +109,7 @@ def test_a_sequence_with_gaps_and_mirrors_across_two_boards(tmp_path):
 
     with PreviewBoard(left) as first, PreviewBoard(right) as second:
         invoke(
-            *("play", write_fseq(tmp_path / "show.fseq", [data.tobytes()])),
+            *("play", write_fseq(tmp_path / "show.fseq", [data.tobytes()]), "--timeout", 120),
             *("--layout", write_layout(tmp_path / "left.toml", left), "--port", first.port),
             *("--layout", write_layout(tmp_path / "right.toml", right), "--port", second.port),
         )

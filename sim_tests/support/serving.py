@@ -4,7 +4,7 @@ import io
 import re
 import signal
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from unittest.mock import patch
@@ -54,6 +54,20 @@ def run_serve(folder, *arguments, ready=_LISTENS):
         yield serving
 
 
+def _in_background(function):
+    """Its result to come. A pool's thread would hold up the end of the tests if it hung."""
+    result = Future()
+
+    def run():
+        try:
+            result.set_result(function())
+        except BaseException as error:
+            result.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return result
+
+
 @contextmanager
 def serve_in_thread(*arguments):
     """Waits until it listens. At the block's end it gets a Ctrl-C, and must then end well."""
@@ -70,9 +84,8 @@ def serve_in_thread(*arguments):
         patch.object(bridge.Bridge, "watch", watch_until_stopped),
         patch.multiple(bridge, _WATCH_SECONDS=0.01, _STOP_SECONDS=PATIENCE),
         redirect_stdout(io.StringIO()) as output,
-        ThreadPoolExecutor() as threads,
     ):
-        exit_code = threads.submit(icestrand.main, command, standalone_mode=False)
+        exit_code = _in_background(lambda: icestrand.main(command, standalone_mode=False))
         try:
             serving = Serving(output.getvalue, exit_code.done)
             serving.prints(_LISTENS)

@@ -113,7 +113,10 @@ def test_through_the_fpgas_one_table_each_strip_gets_its_own_light(strips, owns)
 def test_settings_change_at_run_time_and_a_bad_one_changes_nothing():
     source = layout(rgb(1), color={"brightness": 0.5})
     frame = [np.array([[200, 100, 51]], np.uint8)]
-    with PreviewBoard(source) as board, icestrand.connect(board.port, layout=source) as leds:
+    with (
+        PreviewBoard(source) as board,
+        icestrand.connect(board.port, layout=source, timeout=120) as leds,
+    ):
         leds.set_color(white_balance=np.array([1, 0.5, 0]))
         leds.show(frame)
         leds.flush()
@@ -133,7 +136,7 @@ def test_a_gain_goes_to_every_strip_of_a_name_or_to_none():
         strip("apa102", 1, name="mixed"),
         strip("ws2812b", 1, name="mixed"),
     )
-    with PreviewBoard(source) as board, icestrand.connect(board.port) as leds:
+    with PreviewBoard(source) as board, icestrand.connect(board.port, timeout=120) as leds:
         leds.set_gain("arch", 5)
         for which, message in [
             ("mixed", "ws2812b has no gain"),

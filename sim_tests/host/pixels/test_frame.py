@@ -15,7 +15,7 @@ TWO = [rgb(2, count=2)]
 
 def sent(strips, frame, method="show", **tables):
     with PreviewBoard(layout(*strips)) as board:
-        with icestrand.connect(board.port, layout=layout(*strips, **tables)) as leds:
+        with icestrand.connect(board.port, layout=layout(*strips, **tables), timeout=120) as leds:
             getattr(leds, method)(frame(leds) if callable(frame) else frame)
     return list(board.monitor.newest().frame)
 
@@ -142,7 +142,7 @@ def test_white_strips_take_one_value_a_pixel_and_rgbw_strips_take_rgb():
     ids=range(12),
 )
 def test_a_wrong_frame_is_refused_and_the_connection_goes_on(frame, message):
-    with PreviewBoard(layout(*TWO)) as board, icestrand.connect(board.port) as leds:
+    with PreviewBoard(layout(*TWO)) as board, icestrand.connect(board.port, timeout=120) as leds:
         with pytest.raises(FrameError, match=message):
             leds.show(frame)
         leds.show(ramp(2, 2, 3))

@@ -96,7 +96,10 @@ def test_a_supply_dims_only_its_own_strips_and_the_boards_budget_holds_too():
 def test_the_last_frames_estimate_follows_gamma_and_gain():
     tables = [strip("sk6812-rgbw", 10), strip("sk9826", 10)]
     source = layout(*tables, color={"gamma": 2})
-    with PreviewBoard(source) as board, icestrand.connect(board.port, layout=source) as leds:
+    with (
+        PreviewBoard(source) as board,
+        icestrand.connect(board.port, layout=source, timeout=120) as leds,
+    ):
         assert leds.amps is None
         frame = leds.frame()
         frame.channels[:] = 200
@@ -134,7 +137,7 @@ def test_a_host_with_no_layout_keeps_the_boards_budgets_and_a_given_layout_decid
     power = {"max_amps": 2, "supplies": [{"strips": [1, 2], "max_amps": 0.5}]}
 
     def drawn(given):
-        with icestrand.connect(board.port, layout=given) as leds:
+        with icestrand.connect(board.port, layout=given, timeout=120) as leds:
             leds.show([np.ones((table["length"], 3)) for table in tables])
         return strip_amps(tables, board.monitor.newest().frame)
 

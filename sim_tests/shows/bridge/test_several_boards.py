@@ -1,10 +1,12 @@
 """One bridge for two preview boards, of which one fails."""
 
+import time
+
 import pytest
 
 from icestrand_shows.bridge.bridge import Bridge
 from icestrand_shows.bridge.settings import BridgeSettings
-from sim_tests.support.bridge_rigs import connect, grey, preview, rgb, send, shows, until
+from sim_tests.support.bridge_rigs import PATIENCE, connect, grey, preview, rgb, send, shows, until
 from sim_tests.support.network_packets import PUSH, ddp
 
 
@@ -59,9 +61,10 @@ def test_a_board_that_fails_is_named_and_taken_back_while_the_other_runs(left, r
 
 def test_a_board_that_falls_silent_does_not_hold_up_the_other(left, right, bridge):
     left.stall()
+    deadline = time.monotonic() + PATIENCE
     for level in range(1, 61):
         show(bridge, level, level, level)
         shows(right, grey(level))
-    assert "no board" not in bridge.state
+    assert time.monotonic() < deadline and "no board" not in bridge.state
     left.resume()
     shows(left, grey(60, 60))

@@ -104,7 +104,10 @@ def test_a_loop_keeps_the_beat_and_starts_each_pass_ahead(clip, processes):
 
 
 @pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="needs signals")
-def test_a_stop_ends_an_ffmpeg_that_is_stuck(clip, processes):
+@pytest.mark.timeout(2 * PATIENCE)
+def test_a_stop_ends_an_ffmpeg_that_is_stuck(clip, processes, monkeypatch):
+    monkeypatch.setattr("icestrand_shows.scenes.reader.STUCK_SECONDS", 86_400)
+
     def freeze(tally):
         if tally.position == 1:
             processes[-1].send_signal(signal.SIGSTOP)
