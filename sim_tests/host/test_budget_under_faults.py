@@ -8,9 +8,14 @@ import random
 import numpy as np
 import pytest
 from hypothesis import given
-from hypothesis import strategies as st
 
-from sim_tests.support.budgets import SMOOTHING, check_budgets, drawn, programs
+from sim_tests.support.budgets import (
+    SMOOTHING,
+    check_budgets,
+    check_random_programs,
+    drawn,
+    programs,
+)
 from sim_tests.support.cable_faults import stage
 from sim_tests.support.layouts import layout, strip
 from sim_tests.support.lockstep import compiled, host, modelled, run
@@ -21,12 +26,7 @@ from sim_tests.support.tools import slow_cases
 @pytest.mark.parametrize("name", SMOOTHING)
 @pytest.mark.parametrize("count", [12, *slow_cases(100)])
 def test_on_the_preview_boards_model(name, count):
-    @examples(count)
-    @given(programs, st.sampled_from([0, 0.004]))
-    def check(programs, latency):
-        check_budgets(modelled, SMOOTHING[name], programs, gains=False, latency=latency)
-
-    check()
+    check_random_programs(modelled, SMOOTHING[name], count)
 
 
 @pytest.mark.slow

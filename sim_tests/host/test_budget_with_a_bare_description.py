@@ -8,14 +8,11 @@ import zlib
 from dataclasses import replace
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from icestrand_platforms.planning.plan import make_plan
 from icestrand_platforms.simulated.preview.model import BoardModel
 from sim_tests.support import wire
-from sim_tests.support.budgets import SMOOTHING, check_budgets, programs
-from sim_tests.support.random_examples import examples
+from sim_tests.support.budgets import SMOOTHING, check_random_programs
 from sim_tests.support.tools import slow_cases
 
 DESCRIPTION = 0x82
@@ -45,9 +42,4 @@ def barely_described(source, **options):
 @pytest.mark.parametrize("name", SMOOTHING)
 @pytest.mark.parametrize("count", [10, *slow_cases(100)])
 def test_whatever_programs_and_faults_do(name, count):
-    @examples(count)
-    @given(programs, st.sampled_from([0, 0.004]))
-    def check(programs, latency):
-        check_budgets(barely_described, SMOOTHING[name], programs, gains=False, latency=latency)
-
-    check()
+    check_random_programs(barely_described, SMOOTHING[name], count)

@@ -4,11 +4,13 @@ import random
 
 import numpy as np
 import pytest
+from hypothesis import given
 from hypothesis import strategies as st
 
 from .cable_faults import FAULTS, heal, stage
 from .layouts import layout, strip
 from .lockstep import host, run
+from .random_examples import examples
 
 # From docs/3-reference/chips.md: the mA of a channel at full, and of a black LED.
 MILLIAMPS = {"ws2812b": (20, 1), "sk6812-rgbw": ([12, 12, 12, 18], 1), "ws2801": (20, 1.5)}
@@ -87,3 +89,14 @@ def pixels(strip, level, rng):
     size = strip.length * strip.channels
     values = rng.randbytes(size) if level == "noise" else bytes([level]) * size
     return np.frombuffer(values, np.uint8).reshape(strip.length, -1)
+
+
+def check_random_programs(make, source, count):
+    """Checks that many drawn programs on a modelled board, with prompt and with late replies."""
+
+    @examples(count)
+    @given(programs, st.sampled_from([0, 0.004]))
+    def check(programs, latency):
+        check_budgets(make, source, programs, gains=False, latency=latency)
+
+    check()
