@@ -215,19 +215,27 @@ def test_stopping_delivers_the_last_frame_and_frees_the_ports(board, monkeypatch
 
 
 @pytest.mark.parametrize("meanwhile", [[], [2, 3]], ids=["still scene", "moving scene"])
-def test_a_board_that_comes_back_gets_the_newest_frame(board, bridge, meanwhile):
-    send(bridge.ports["ddp"], ddp(0, grey(1, 1), PUSH))
-    shows(board, grey(1, 1))
-    board.close()
-    told(bridge, "Waiting for the board")
-    assert bridge.state.endswith("| no board")
-    send(bridge.ports["ddp"], *(ddp(0, grey(n, n), PUSH) for n in meanwhile))
-    until(lambda: bridge.tally.frames_in == 1 + len(meanwhile))
-    with preview(STRIPS, port=board.port) as again:
-        assert until(lambda: shown(again)) == [grey(3, 3) if meanwhile else grey(1, 1)]
-        assert "no board" not in bridge.state
-        send(bridge.ports["ddp"], ddp(0, grey(4, 4), PUSH))
-        shows(again, grey(4, 4))
+def test_a_board_that_comes_back_gets_the_newest_frame(board, meanwhile):
+    def show(channels):
+        boards.show(channels)
+        handed_over.append(channels.tobytes())
+
+    boards, handed_over = connect(board), []
+    newest = grey(3, 3) if meanwhile else grey(1, 1)
+    with Bridge(boards, BridgeSettings(ports={"ddp": 0}), show) as bridge:
+        send(bridge.ports["ddp"], ddp(0, grey(1, 1), PUSH))
+        shows(board, grey(1, 1))
+        board.close()
+        told(bridge, "Waiting for the board")
+        assert bridge.state.endswith("| no board")
+        send(bridge.ports["ddp"], *(ddp(0, grey(n, n), PUSH) for n in meanwhile))
+        until(lambda: newest in handed_over)
+        with preview(STRIPS, port=board.port) as again:
+            assert until(lambda: shown(again)) == [newest]
+            assert "no board" not in bridge.state
+            send(bridge.ports["ddp"], ddp(0, grey(4, 4), PUSH))
+            shows(again, grey(4, 4))
+        assert bridge.running
 
 
 def test_a_board_with_other_strips_is_not_fed(board, bridge):

@@ -41,7 +41,7 @@ def test_the_list_loops_until_a_scene_is_chosen(board):
             until(lambda color=color: color in shown(board)[-2:])
         service.change(scene="Same 2")
         until(lambda: shown(board)[-12:] == [GREEN] * 12)
-        assert service.desk.showing == "Playing Same 2"
+        until(lambda: service.desk.showing == "Playing Same 2")
         service.change(effect="solid", color="#0000ff")
         shows(board, BLUE)
         service.change(effect=None)
@@ -54,6 +54,7 @@ def test_a_sender_has_the_strips_until_it_goes_quiet(board, clock, blank_after):
         shows(board, RED)
         service.send(BLUE)
         shows(board, BLUE)
+        until(lambda: service.desk.activity.sender)  # or the skip could overtake the director
         clock.skip(blank_after or clock.SOURCE_SECONDS)
         shows(board, RED)
         until(lambda: service.desk.showing == "Playing red")
@@ -131,10 +132,12 @@ def test_one_strip_of_several_boards_is_lit_alone_for_a_while(clock):
         service.change(strip=2)
         shows(right, BLACK + bytes([64] * 4))
         shows(left, BLACK)
-        service.change(on=True, brightness=255, strip=0)
+        service.change(on=True, brightness=255, strip=0, scene="green")
         shows(left, grey(64))
+        # A scene's frame can light the strip before the director has started to count its time.
+        until(lambda: service.desk.activity.scene == "green")
         clock.skip(clock.LONE_STRIP_SECONDS)
-        shows(left, RED)
+        shows(left, GREEN)
 
 
 def test_a_long_strip_that_is_lit_alone_draws_about_an_amp():
