@@ -38,7 +38,9 @@ def test_any_program_can_open_the_port():
         serial.serial_for_url(board.port, timeout=120) as port,
     ):
         port.write(wire.packet(wire.STATUS, 77))
-        assert wire.reports(port.read_until(b"\0"))[0].tag == 77
+        # The board also reports, unasked, that its first black is over. That may come first.
+        tags = (wire.reports(port.read_until(b"\0"))[0].tag for _ in range(2))
+        assert 77 in tags
 
 
 @pytest.mark.slow
