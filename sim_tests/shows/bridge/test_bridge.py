@@ -229,6 +229,7 @@ def test_a_board_that_comes_back_gets_the_newest_frame(board, meanwhile):
         told(bridge, "Waiting for the board")
         assert bridge.state.endswith("| no board")
         send(bridge.ports["ddp"], *(ddp(0, grey(n, n), PUSH) for n in meanwhile))
+        until(lambda: bridge.tally.frames_in == 1 + len(meanwhile))
         until(lambda: newest in handed_over)
         with preview(STRIPS, port=board.port) as again:
             assert until(lambda: shown(again)) == [newest]
